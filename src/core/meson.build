@@ -13,3 +13,8 @@ core_sources = files(
   'vector.c',
 )
 sources += core_sources
+
+sources += files('kernels/choice.c', 'kernels/portable.c')
+if host_machine.cpu_family() == 'x86_64'
+  sources += files('kernels/avx2.c', 'kernels/avx512.c')
+endif

@@ -7,7 +7,6 @@ sources += files(
   'draft.c',
   'front.c',
   'insert.c',
-  'kernels_portable.c',
   'quickheap.c',
   'rebuild.c',
   'spare.c',
@@ -19,7 +18,4 @@ sources += files(
   'tickets/table.c',
   'tickets/tickets.c',
 )
-if host_machine.cpu_family() == 'x86_64'
-  sources += files('kernels_avx2.c', 'kernels_avx512.c')
-endif
 testing_sources += files('check.c', 'tickets/check.c')

@@ -34,19 +34,7 @@
 
 #include "backend.h"
 #include "calls.h"
-#include "core/vector.h"
 #include "spare.h"
-
-static const struct kernels *choose_kernels(void)
-{
-#ifdef __x86_64__
-    if (pqlf_vector_path() == VECTOR_AVX512)
-        return &pqlf_kernels_avx512;
-    if (pqlf_vector_path() == VECTOR_AVX2)
-        return &pqlf_kernels_avx2;
-#endif
-    return &pqlf_kernels_portable;
-}
 
 pq_status pqlf_quickheap_create(void *state, struct thread *self)
 {
@@ -58,7 +46,7 @@ pq_status pqlf_quickheap_create(void *state, struct thread *self)
     pqlf_front_make(front, SMALLEST_FRONT, self, (struct row){0}, NULL, 0);
     front_grant_all_cells(front);
     queue->root = (uintptr_t)front;
-    queue->kernels = *choose_kernels();
+    queue->kernels = *pqlf_kernels();
     return PQ_OK;
 }
 

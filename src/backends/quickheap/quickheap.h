@@ -4,8 +4,8 @@
 
 #include "backend.h"
 #include "core/delay.h"
+#include "core/kernels.h"
 #include "front.h"
-#include "kernels.h"
 
 struct quickheap {
     atomic_word root;       /* the front */

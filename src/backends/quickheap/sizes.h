@@ -2,10 +2,10 @@
 #ifndef PQLF_QUICKHEAP_SIZES_H
 #define PQLF_QUICKHEAP_SIZES_H
 
-#include "core/compiler.h"
+#include "core/kernels.h"
 
 /* The most that one refill sorts. */
-#define RUN_ITEMS TUNED(128, 2)
+#define RUN_ITEMS SORT_ITEMS
 
 /* In a small queue it sorts one item in RUN_SHARE, or SHORT_RUN if more. */
 #define RUN_SHARE 2

@@ -2,8 +2,8 @@
 #ifndef PQLF_QUICKHEAP_WORK_SPACE_H
 #define PQLF_QUICKHEAP_WORK_SPACE_H
 
+#include "core/kernels.h"
 #include "directory.h"
-#include "kernels.h"
 
 /* The length of each of a pile's two arrays: see divide.h. */
 #define PILE_ARRAY(items) (((items) + PARTITION_SLACK + 3) / 4 * 4)

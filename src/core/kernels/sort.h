@@ -7,19 +7,18 @@
  * number of smaller tags, which takes no branch to count. Keys too close for
  * their tags to tell apart are put right afterwards.
  */
-#ifndef PQLF_QUICKHEAP_SORT_H
-#define PQLF_QUICKHEAP_SORT_H
+#ifndef PQLF_CORE_KERNELS_SORT_H
+#define PQLF_CORE_KERNELS_SORT_H
 
 #include <string.h>
 
-#include "kernels.h"
-#include "sizes.h"
+#include "core/kernels.h"
 
 #define TAG_INDEX_BITS 7
 #define TAG_KEY_BITS (31 - TAG_INDEX_BITS)
 #define MAX_TAGS (1 << TAG_INDEX_BITS)
 
-_Static_assert(RUN_ITEMS <= MAX_TAGS, "a tag holds any index");
+_Static_assert(SORT_ITEMS <= MAX_TAGS, "a tag holds any index");
 
 typedef int32_t tag_vector __attribute__((vector_size(SORT_VECTOR_BYTES)));
 

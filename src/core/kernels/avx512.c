@@ -4,8 +4,8 @@
 
 #include <immintrin.h>
 
-#include "kernels.h"
-#include "sort.h"
+#include "core/kernels.h"
+#include "core/kernels/sort.h"
 
 /*
  * Partitions the wanted lanes of four items; returns how many items were low.
@@ -52,4 +52,4 @@ static KERNEL_TARGET size_t partition(pq_item *items, size_t count,
                                 wanted, pivots, items + low, high + i - low);
 }
 
-const struct kernels pqlf_kernels_avx512 = {partition, sort, RUN_ITEMS};
+const struct kernels pqlf_kernels_avx512 = {partition, sort, SORT_ITEMS};

@@ -1,12 +1,15 @@
-/* The quickheap's inner loops, in one version for each vector path. */
-#ifndef PQLF_QUICKHEAP_KERNELS_H
-#define PQLF_QUICKHEAP_KERNELS_H
+/* The inner loops of a lazy sort, in one version for each vector path. */
+#ifndef PQLF_CORE_KERNELS_H
+#define PQLF_CORE_KERNELS_H
 
 #include "core/compiler.h"
 #include "core/export.h"
 
 /* Arrays given to partition need room for this many items past their end. */
 #define PARTITION_SLACK 8
+
+/* The most items that one sort takes. */
+#define SORT_ITEMS TUNED(128, 2)
 
 struct kernels {
     /*
@@ -16,7 +19,7 @@ struct kernels {
     size_t (*partition)(pq_item *items, size_t count, uint64_t pivot,
                         pq_item *high);
 
-    /* A stable sort of at most RUN_ITEMS items. */
+    /* A stable sort of at most SORT_ITEMS items. */
     void (*sort)(pq_item *sorted, const pq_item *items, size_t count);
 
     /* The longest run that is quicker to sort than to partition again. */
@@ -28,6 +31,9 @@ extern INTERNAL const struct kernels pqlf_kernels_portable;
 extern INTERNAL const struct kernels pqlf_kernels_avx2;
 extern INTERNAL const struct kernels pqlf_kernels_avx512;
 #endif
+
+/* Those of pqlf_vector_path(). */
+const struct kernels *pqlf_kernels(void);
 
 /* Partitions items[from..count), of which `low` before `from` were kept. */
 static ALWAYS_INLINE size_t partition_singly(pq_item *items, size_t from,

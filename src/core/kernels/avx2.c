@@ -7,8 +7,8 @@
 
 #include <immintrin.h>
 
-#include "kernels.h"
-#include "sort.h"
+#include "core/kernels.h"
+#include "core/kernels/sort.h"
 
 static ALWAYS_INLINE KERNEL_TARGET __m256i flip(__m256i keys)
 {
@@ -49,4 +49,4 @@ static KERNEL_TARGET size_t partition(pq_item *items, size_t count,
 }
 
 const struct kernels pqlf_kernels_avx2 = {partition, sort,
-                                          TUNED(96, RUN_ITEMS)};
+                                          TUNED(96, SORT_ITEMS)};

@@ -2,8 +2,8 @@
 #define KERNEL_TARGET
 #define SORT_VECTOR_BYTES 16
 
-#include "kernels.h"
-#include "sort.h"
+#include "core/kernels.h"
+#include "core/kernels/sort.h"
 
 static size_t partition(pq_item *items, size_t count, uint64_t pivot,
                         pq_item *high)
@@ -12,4 +12,4 @@ static size_t partition(pq_item *items, size_t count, uint64_t pivot,
 }
 
 const struct kernels pqlf_kernels_portable = {partition, sort,
-                                              TUNED(48, RUN_ITEMS)};
+                                              TUNED(48, SORT_ITEMS)};

@@ -1,0 +1,13 @@
+#include "core/kernels.h"
+#include "core/vector.h"
+
+const struct kernels *pqlf_kernels(void)
+{
+#ifdef __x86_64__
+    if (pqlf_vector_path() == VECTOR_AVX512)
+        return &pqlf_kernels_avx512;
+    if (pqlf_vector_path() == VECTOR_AVX2)
+        return &pqlf_kernels_avx2;
+#endif
+    return &pqlf_kernels_portable;
+}
