@@ -97,6 +97,7 @@ bench_exe = executable('pq-bench',
   'harness/speed.cpp',
   'harness/tails.cpp',
   'harness/timers.cpp',
+  'harness/urgent.cpp',
   include_directories: bench_include,
   # The peers live in headers, and must not pay for their assertions.
   cpp_args: '-DNDEBUG',

@@ -10,15 +10,15 @@ constexpr const char *general_help = R"(Usage: pq-bench [OPTION]...
 Measures the library's backends beside other concurrent priority queues. The
 second form measures its building blocks: see pq-bench blocks --help.
 
-  -m, --mode LIST       throughput, roads, latency, stalls, burst, timers,
-                        events, fairness, memory, scaling, batches, blocking,
-                        rank; many, brief, footprint, give-back, swing and
-                        crowd, which make up the group guest; the name of a
-                        building block's mode; or the groups blocks and all
-                        (default: throughput,roads)
-  -w, --workload LIST   only these workloads; those of ten million items run
-                        only when named: hold-10m and, for latency, grow-10m,
-                        which times the calls that fill the queue too
+  -m, --mode LIST       throughput, roads, latency, stalls, burst, urgent,
+                        timers, events, fairness, memory, scaling, batches,
+                        blocking, rank; many, brief, footprint, give-back,
+                        swing and crowd, which make up the group guest; the
+                        name of a building block's mode; or the groups blocks
+                        and all (default: throughput,roads)
+  -w, --workload LIST   only these workloads; the largest run only when named:
+                        hold-10m, urgent-12m and, for latency, grow-10m, which
+                        times the calls that fill the queue too
   -c, --contender LIST  names, or the groups default, backends, strict and all
                         (default: the default backend and the strict peers)
                         batches takes backends; blocking and the guest modes,
@@ -28,13 +28,14 @@ second form measures its building blocks: see pq-bench blocks --help.
                         NAME+fd, with a descriptor; elsewhere, BACKEND+tickets
                         is a backend made with PQ_OPT_TICKETS
   -t, --threads LIST    thread counts (throughput, roads and timers: 1,2,8
-                        and, on a larger machine, every core; blocking, stalls
-                        and burst: always 2; events and the guest modes:
-                        always 1)
+                        and, on a larger machine, every core; blocking,
+                        stalls, burst and urgent: always 2; events and the
+                        guest modes: always 1)
   -r, --runs N          runs behind each median (default: 5)
   -s, --seconds S       length of a timed run (default: 0.1; fairness, many,
                         brief, crowd and events 0.3; stalls, burst and timers
-                        0.5; swing 1); give-back always waits for one second
+                        0.5; swing 1; urgent 2, unless it is drained sooner);
+                        give-back always waits for one second
       --milliseconds N  the same length, in milliseconds
   -n, --calls N         calls in a run of mixed-1m or no-cap (default: 2000000)
       --limit S         give up on a run that overruns by this (default: 3;

@@ -47,6 +47,7 @@ Mode scaling_mode();
 Mode latency_mode();
 Mode stalls_mode();
 Mode burst_mode();
+Mode urgent_mode();
 Mode timers_mode();
 Mode events_mode();
 Mode memory_mode();

@@ -176,6 +176,8 @@ template <class Queue, class Watch>
     case Pattern::drain:
         drain(caller, team, job.workload.order, job.workload.items);
         break;
+    case Pattern::urgent:
+        fail_run("this workload gives each thread its own part");
     case Pattern::timers:
         fail_run("this workload needs a queue with tickets");
     case Pattern::hand_over:

@@ -72,14 +72,14 @@ std::vector<Mode> all_modes(const Options &options)
 {
     std::vector<Mode> modes = {throughput_mode(), roads_mode(options.graph),
                                latency_mode(),    stalls_mode(),
-                               burst_mode(),      timers_mode(),
-                               events_mode(),     fairness_mode(),
-                               memory_mode(),     scaling_mode(),
-                               batches_mode(),    blocking_mode(),
-                               rank_mode(),       many_mode(),
-                               brief_mode(),      footprint_mode(),
-                               give_back_mode(),  swing_mode(),
-                               crowd_mode()};
+                               burst_mode(),      urgent_mode(),
+                               timers_mode(),     events_mode(),
+                               fairness_mode(),   memory_mode(),
+                               scaling_mode(),    batches_mode(),
+                               blocking_mode(),   rank_mode(),
+                               many_mode(),       brief_mode(),
+                               footprint_mode(),  give_back_mode(),
+                               swing_mode(),      crowd_mode()};
 
     for (const experiment *list :
          {backoff_experiments, lock_experiments, stack_experiments}) {

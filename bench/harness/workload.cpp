@@ -16,7 +16,8 @@ uint64_t Workload::peak_items() const
     constexpr uint64_t drift = 250'000;
     bool drifts = pattern == Pattern::mixed || pattern == Pattern::sched;
 
-    if (pattern == Pattern::tethered)
+    /* Urgent items pile up while a delete stalls. */
+    if (pattern == Pattern::tethered || pattern == Pattern::urgent)
         return 2 * items;
     return drifts ? items + drift : items;
 }

@@ -17,6 +17,7 @@ enum class Pattern {
     sched,
     tethered,
     drain,
+    urgent,
     timers,
     hand_over,
     ping_pong,
@@ -33,11 +34,15 @@ enum class Order {
     extremes,
     zigzag,
     few,
-    narrow
+    narrow,
+    high
 };
 
 /* The keys of Order::narrow: the default range of a PQ_FIXED_KEYS backend. */
 constexpr uint64_t narrow_key_count = 1024;
+
+/* Order::high is random, with room for this many keys below it. */
+constexpr uint64_t lowest_high_key = uint64_t{1} << 32;
 
 struct Workload {
     std::string name;
@@ -102,6 +107,8 @@ inline uint64_t key_at(Order order, uint64_t index, uint64_t count)
         return random_at(index) % 16 << 28;
     case Order::narrow:
         return random_at(index) % narrow_key_count;
+    case Order::high:
+        return lowest_high_key + (random_at(index) >> 32);
     case Order::random:
         break;
     }

@@ -40,6 +40,12 @@ rows 2 '^stalls,stalls-1k,2,(quickheap|mutex),ok,stalled %,[0-9]'
 rows 2 '^burst,burst-1k,2,(quickheap|mutex),ok,95% us,[0-9.]*[1-9]'
 rows 16 '^(stalls|burst),'
 
+briefly -m urgent -t 8 -c quickheap -s 0.2
+for figure in Mitems/s '99.9% us' 'longest us' 'period us'; do
+    rows 1 "^urgent,urgent-1m,2,quickheap,ok,$figure,[0-9]"
+done
+rows 5 '^urgent,'
+
 briefly -m timers -w timers-1k -t 1,3
 for contender in quickheap mcs-heap index-spin index-mutex; do
     rows 2 "^timers,timers-1k,[13],$contender,ok,Mops/s,[0-9]"

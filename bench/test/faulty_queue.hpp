@@ -79,6 +79,17 @@ private:
     std::multimap<uint64_t, uint64_t> items;
 };
 
+/* A watch for one thread. */
+struct CallCounter {
+    double *calls;
+
+    template <class Call> bool around(unsigned /* thread */, Call call) const
+    {
+        ++*calls;
+        return call();
+    }
+};
+
 inline Contender contender(const char *name, bool strict_peer,
                            uint64_t max_items = 0)
 {

@@ -258,16 +258,6 @@ START_TEST(sched_keys_have_their_shares)
 }
 END_TEST
 
-struct CallCounter {
-    double *calls;
-
-    template <class Call> bool around(unsigned /* thread */, Call call) const
-    {
-        ++*calls;
-        return call();
-    }
-};
-
 START_TEST(a_fill_is_watched_on_request)
 {
     Job job{{"", Pattern::hold, 100, Order::random, true}, 1, 0, 10, 60};
