@@ -9,7 +9,7 @@
 #define PARTITION_SLACK 8
 
 /* The most items that one sort takes. */
-#define SORT_ITEMS TUNED(128, 2)
+#define SORT_ITEMS TUNED(256, 2)
 
 struct kernels {
     /*
@@ -30,6 +30,9 @@ extern INTERNAL const struct kernels pqlf_kernels_portable;
 #ifdef __x86_64__
 extern INTERNAL const struct kernels pqlf_kernels_avx2;
 extern INTERNAL const struct kernels pqlf_kernels_avx512;
+
+/* The sort of both those paths. */
+void pqlf_sort_avx2(pq_item *sorted, const pq_item *items, size_t count);
 #endif
 
 /* Those of pqlf_vector_path(). */

@@ -14,7 +14,8 @@ core_sources = files(
 )
 sources += core_sources
 
-sources += files('kernels/choice.c', 'kernels/portable.c')
+kernel_sources = files('kernels/portable.c')
 if host_machine.cpu_family() == 'x86_64'
-  sources += files('kernels/avx2.c', 'kernels/avx512.c')
+  kernel_sources += files('kernels/avx2.c', 'kernels/avx512.c')
 endif
+sources += kernel_sources + files('kernels/choice.c')

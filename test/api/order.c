@@ -5,6 +5,7 @@
 #include "../support/alloc.h"
 #include "../support/keys.h"
 #include "../support/model.h"
+#include "../support/processor.h"
 #include "../support/queues.h"
 #include "../support/random.h"
 #include "../support/suite.h"
@@ -243,21 +244,6 @@ START_TEST(changing_orders_agree_with_the_model)
     close_queue(queue);
 }
 END_TEST
-
-/* Asks the processor, not the library, whose mistake would skip the test. */
-static bool processor_runs(const char *path)
-{
-#ifdef __x86_64__
-    bool avx2 =
-        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
-    if (strcmp(path, "avx2") == 0)
-        return avx2;
-    if (strcmp(path, "avx512") == 0)
-        return avx2 && __builtin_cpu_supports("avx512f") &&
-               __builtin_cpu_supports("avx512dq");
-#endif
-    return strcmp(path, "portable") == 0;
-}
 
 START_TEST(the_best_allowed_vector_path_is_in_use)
 {

@@ -29,6 +29,18 @@ foreach library : ['testing', 'tiny']
   endforeach
 endforeach
 
+# The library hides its kernels, so this links their objects.
+test('kernels',
+  executable('kernels', 'kernels.c',
+    objects: pqlf_lib.extract_objects(kernel_sources),
+    include_directories: internal_include,
+    link_with: fixtures_for['release'],
+    dependencies: [test_support_dep, check_dep, libraries['release']],
+  ),
+  suite: ['backends', 'lib-release', 'one-thread'],
+  timeout: time_limit,
+)
+
 test('dcas',
   executable('dcas', 'dcas.c', link_with: fixtures_for['tiny'],
              dependencies: [test_support_dep, check_dep, libraries['tiny']]),

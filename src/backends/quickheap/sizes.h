@@ -5,7 +5,7 @@
 #include "core/kernels.h"
 
 /* The most that one refill sorts. */
-#define RUN_ITEMS SORT_ITEMS
+#define RUN_ITEMS TUNED(128, 2)
 
 /* In a small queue it sorts one item in RUN_SHARE, or SHORT_RUN if more. */
 #define RUN_SHARE 2

@@ -3,7 +3,10 @@
  * flipped.
  */
 #define KERNEL_TARGET __attribute__((target("avx2,bmi2,popcnt")))
-#define SORT_VECTOR_BYTES 32
+#define TAG_LANES 8
+#define TAG_OPERAND __m256i
+#define TAG_MIN _mm256_min_epi32
+#define TAG_MAX _mm256_max_epi32
 
 #include <immintrin.h>
 
@@ -48,5 +51,11 @@ static KERNEL_TARGET size_t partition(pq_item *items, size_t count,
     return partition_singly(items, i, count, low, pivot, high);
 }
 
-const struct kernels pqlf_kernels_avx2 = {partition, sort,
-                                          TUNED(96, SORT_ITEMS)};
+KERNEL_TARGET void pqlf_sort_avx2(pq_item *sorted, const pq_item *items,
+                                  size_t count)
+{
+    sort(sorted, items, count);
+}
+
+const struct kernels pqlf_kernels_avx2 = {partition, pqlf_sort_avx2,
+                                          TUNED(128, SORT_ITEMS)};

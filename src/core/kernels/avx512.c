@@ -1,11 +1,9 @@
 /* Kernels for AVX-512. A vector holds four items. */
 #define KERNEL_TARGET __attribute__((target("avx512f,avx512dq,bmi2,popcnt")))
-#define SORT_VECTOR_BYTES 64
 
 #include <immintrin.h>
 
 #include "core/kernels.h"
-#include "core/kernels/sort.h"
 
 /*
  * Partitions the wanted lanes of four items; returns how many items were low.
@@ -52,4 +50,5 @@ static KERNEL_TARGET size_t partition(pq_item *items, size_t count,
                                 wanted, pivots, items + low, high + i - low);
 }
 
-const struct kernels pqlf_kernels_avx512 = {partition, sort, SORT_ITEMS};
+const struct kernels pqlf_kernels_avx512 = {partition, pqlf_sort_avx2,
+                                            TUNED(128, SORT_ITEMS)};
