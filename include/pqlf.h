@@ -577,7 +577,7 @@ const char *pq_version(void);
  * It is the best that the processor runs, and no higher than the one that the
  * environment variable PQLF_VECTOR names when the library is first used.
  *
- * Returns "avx512", "avx2" or "portable", in static storage.
+ * Returns "avx512", "avx2", "neon" or "portable", in static storage.
  */
 const char *pq_vector_path(void);
 

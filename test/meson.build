@@ -58,6 +58,8 @@ default_only = {'CK_EXCLUDE_TAGS': 'others'}
 vector_paths = []
 if host_machine.cpu_family() == 'x86_64'
   vector_paths = ['avx512', 'avx2', 'portable']
+elif host_machine.cpu_family() == 'aarch64'
+  vector_paths = ['neon', 'portable']
 endif
 
 foreach path, row : programs

@@ -36,17 +36,20 @@ lint_python() {
 # spend its whole allowance for each function inside the C++ library's templates
 # or on the branches of Check's assertions, so there the allowance is small too.
 tidy_one() {
-    local mode=shallow,max-nodes=10000
+    local mode=shallow,max-nodes=10000 target=()
     [[ $2 != src/* ]] || mode=deep
+    [[ $2 != */neon.c ]] ||
+        target=(--extra-arg=--target=aarch64-linux-gnu --extra-arg=-Qunused-arguments)
     clang-tidy --quiet -p "$1" --extra-arg=-Xclang --extra-arg=-analyzer-config \
-        --extra-arg=-Xclang --extra-arg="mode=$mode" "$2"
+        --extra-arg=-Xclang --extra-arg="mode=$mode" "${target[@]}" "$2"
 }
 
 # This also reports clang's own warnings. The slow C++ goes first, so that the
 # cores finish together. The filter drops the counts of warnings in system headers.
 lint_tidy() {
     local database=$builds/tidy/once
-    need "${test_packages[@]}" "${peer_packages[@]}" "${python_packages[@]}" clang clang-tidy
+    need "${test_packages[@]}" "${peer_packages[@]}" "${python_packages[@]}" \
+        "${cross_packages[@]}" clang clang-tidy
     export -f tidy_one
     CC=clang CXX=clang++ configure tidy -Dwerror=true \
         -Dtests=enabled -Ddemo=enabled -Dbench=enabled -Dpython=enabled &&

@@ -8,7 +8,7 @@
 
 grid_graph 20 >grid.gr
 briefly --workload hold-100,roads --threads 1,2 --graph grid.gr -c all
-has out 'vector path (avx512|avx2|portable)'
+has out 'vector path (avx512|avx2|neon|portable)'
 has out '^throughput: ratios'
 for contender in quickheap mcs-heap spin mutex tbb cds-fc cds-hunt mcs-plain; do
     rows 2 "^throughput,hold-100,[12],$contender,ok,Mops/s,[0-9]"

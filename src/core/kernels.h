@@ -30,28 +30,11 @@ extern INTERNAL const struct kernels pqlf_kernels_portable;
 #ifdef __x86_64__
 extern INTERNAL const struct kernels pqlf_kernels_avx2;
 extern INTERNAL const struct kernels pqlf_kernels_avx512;
-
-/* The sort of both those paths. */
-void pqlf_sort_avx2(pq_item *sorted, const pq_item *items, size_t count);
+#elif defined(__aarch64__)
+extern INTERNAL const struct kernels pqlf_kernels_neon;
 #endif
 
 /* Those of pqlf_vector_path(). */
 const struct kernels *pqlf_kernels(void);
-
-/* Partitions items[from..count), of which `low` before `from` were kept. */
-static ALWAYS_INLINE size_t partition_singly(pq_item *items, size_t from,
-                                             size_t count, size_t low,
-                                             uint64_t pivot, pq_item *high)
-{
-    for (size_t i = from; i < count; i++) {
-        pq_item item = items[i];
-
-        /* Two stores cost less than a branch that cannot be predicted. */
-        high[i - low] = item;
-        items[low] = item;
-        low += item.key < pivot;
-    }
-    return low;
-}
 
 #endif

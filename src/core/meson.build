@@ -17,5 +17,7 @@ sources += core_sources
 kernel_sources = files('kernels/portable.c')
 if host_machine.cpu_family() == 'x86_64'
   kernel_sources += files('kernels/avx2.c', 'kernels/avx512.c')
+elif host_machine.cpu_family() == 'aarch64'
+  kernel_sources += files('kernels/neon.c')
 endif
 sources += kernel_sources + files('kernels/choice.c')

@@ -6,7 +6,15 @@
 
 const char *pqlf_vector_name(enum vector_path path)
 {
-    static const char *const names[] = {"portable", "avx2", "avx512"};
+    static const char *const names[] = {
+        [VECTOR_PORTABLE] = "portable",
+#ifdef __x86_64__
+        [VECTOR_AVX2] = "avx2",
+        [VECTOR_AVX512] = "avx512",
+#elif defined(__aarch64__)
+        [VECTOR_NEON] = "neon",
+#endif
+    };
 
     return names[path];
 }
@@ -22,8 +30,12 @@ static enum vector_path best_supported(void)
                        __builtin_cpu_supports("avx512dq")
                    ? VECTOR_AVX512
                    : VECTOR_AVX2;
-#endif
     return VECTOR_PORTABLE;
+#elif defined(__aarch64__)
+    return VECTOR_NEON; /* Linux's calling convention requires it. */
+#else
+    return VECTOR_PORTABLE;
+#endif
 }
 
 static enum vector_path choose(void)

@@ -251,6 +251,7 @@ START_TEST(the_best_allowed_vector_path_is_in_use)
     if (!expected)
         expected = processor_runs("avx512") ? "avx512"
                    : processor_runs("avx2") ? "avx2"
+                   : processor_runs("neon") ? "neon"
                                             : "portable";
     ck_assert_str_eq(pq_vector_path(), expected);
 }

@@ -22,6 +22,8 @@ static const struct path {
 #ifdef __x86_64__
     {"avx2", &pqlf_kernels_avx2},
     {"avx512", &pqlf_kernels_avx512},
+#elif defined(__aarch64__)
+    {"neon", &pqlf_kernels_neon},
 #endif
 };
 

@@ -16,6 +16,9 @@ static inline bool processor_runs(const char *path)
     if (strcmp(path, "avx512") == 0)
         return avx2 && __builtin_cpu_supports("avx512f") &&
                __builtin_cpu_supports("avx512dq");
+#elif defined(__aarch64__)
+    if (strcmp(path, "neon") == 0)
+        return true;
 #endif
     return strcmp(path, "portable") == 0;
 }

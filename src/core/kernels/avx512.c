@@ -1,9 +1,9 @@
-/* Kernels for AVX-512. A vector holds four items. */
+/* Kernels for AVX-512. A vector holds four items. The sort is AVX2's. */
 #define KERNEL_TARGET __attribute__((target("avx512f,avx512dq,bmi2,popcnt")))
 
 #include <immintrin.h>
 
-#include "core/kernels.h"
+#include "core/kernels/shared.h"
 
 /*
  * Partitions the wanted lanes of four items; returns how many items were low.

@@ -8,6 +8,9 @@ const struct kernels *pqlf_kernels(void)
         return &pqlf_kernels_avx512;
     if (pqlf_vector_path() == VECTOR_AVX2)
         return &pqlf_kernels_avx2;
+#elif defined(__aarch64__)
+    if (pqlf_vector_path() == VECTOR_NEON)
+        return &pqlf_kernels_neon;
 #endif
     return &pqlf_kernels_portable;
 }
