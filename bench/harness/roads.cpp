@@ -1,6 +1,7 @@
 /* The demo's parallel shortest paths, on every contender. */
 #include "harness/mode.hpp"
 #include "harness/queues.hpp"
+#include "harness/sampler.hpp"
 #include "harness/team.hpp"
 #include "roads/dijkstra.h"
 #include "roads/dimacs.h"
@@ -69,16 +70,29 @@ template <class Queue> [[gnu::flatten]] void work(search &state, Queue &queue)
     search_work(&state, &queue, insert_into<Queue>, delete_from<Queue>);
 }
 
-template <class Queue>
-Figures find_paths(Queue &queue, const Map &map, unsigned threads)
+template <class Queue> struct MarkedQueue {
+    Queue &queue;
+
+    bool push(const pq_item &item)
+    {
+        return CallMarker::around([&] { return queue.push(item); });
+    }
+    bool pop(pq_item &item)
+    {
+        return CallMarker::around([&] { return queue.pop(item); });
+    }
+};
+
+/* Each thread calls part(search). Returns the time and the wasted deletes. */
+Figures find_paths(const Map &map, unsigned threads,
+                   const std::function<void(search &)> &part)
 {
     search state{};
     Team team(threads);
 
     if (!search_init(&state, &map.roads(), 0))
         fail_run("out of memory");
-    double seconds =
-        team.run(0, [&](unsigned /* thread */) { work(state, queue); });
+    double seconds = team.run(0, [&](unsigned /* thread */) { part(state); });
     if (state.error != PQ_OK)
         fail_run("an insert was refused");
     if (!map.agrees_with(state))
@@ -89,6 +103,43 @@ Figures find_paths(Queue &queue, const Map &map, unsigned threads)
     return {seconds * 1e3, wasted};
 }
 
+template <class Queue>
+double queue_share(Queue &queue, const Map &map, unsigned threads)
+{
+    /* Over all threads; each sample takes some microseconds from the run. */
+    constexpr long sample_period_ns = 100'000;
+    SampleCounts counts;
+
+    find_paths(map, threads, [&](search &state) {
+        MarkedQueue<Queue> marked{queue};
+        Sampler sampler(counts, sample_period_ns * threads);
+
+        work(state, marked);
+    });
+    return counts.percent_inside();
+}
+
+/* Sampling would slow the search, so the share comes from a run of its own. */
+Sample measure_roads(const Map &map, const Contender &contender, const Job &job)
+{
+    auto run = [&](auto use) {
+        return isolate(job.limit, [&] {
+            return with_queue(contender, job.workload.peak_items(), use);
+        });
+    };
+    Sample timed = run([&](auto &queue) {
+        return find_paths(map, job.threads,
+                          [&](search &state) { work(state, queue); });
+    });
+
+    if (timed.outcome != Outcome::ok)
+        return timed;
+    return run([&](auto &queue) {
+        return Figures{timed.figures[0], timed.figures[1],
+                       queue_share(queue, map, job.threads)};
+    });
+}
+
 } // namespace
 
 Mode roads_mode(const std::string &path)
@@ -97,9 +148,10 @@ Mode roads_mode(const std::string &path)
     Mode mode;
 
     mode.name = "roads";
-    mode.summary = "shortest paths and wasted deletes, on " +
+    mode.summary = "shortest paths, wasted deletes and the queue's share of "
+                   "the time, on " +
                    (path.empty() ? "a generated graph" : path);
-    mode.columns = {{"ms", 2}, {"wasted", 0}};
+    mode.columns = {{"ms", 2}, {"wasted", 0}, {"queue %", 0}};
     /* The search makes its own calls: only the name and the size matter. */
     mode.workloads = {{"roads", Pattern::drain, 0}};
     mode.prepare = [map, path](Mode &self) {
@@ -107,12 +159,7 @@ Mode roads_mode(const std::string &path)
         self.workloads[0].items = map->roads().arc_count + 1;
     };
     mode.measure = [map](const Contender &contender, const Job &job) {
-        return isolate(job.limit, [&] {
-            return with_queue(contender, job.workload.peak_items(),
-                              [&](auto &queue) {
-                                  return find_paths(queue, *map, job.threads);
-                              });
-        });
+        return measure_roads(*map, contender, job);
     };
     return mode;
 }

@@ -15,6 +15,9 @@ for contender in quickheap mcs-heap spin mutex tbb cds-fc cds-hunt mcs-plain; do
     rows 2 "^roads,roads,[12],$contender,ok,wasted,[0-9]"
 done
 
+briefly -m roads -t 1,2 -c quickheap
+rows 2 '^roads,roads,[12],quickheap,ok,queue %,[1-9]'
+
 briefly -w range-100 -t 1,3 -c backends
 rows 2 '^throughput,range-100,[13],small-heap,ok,Mops/s,'
 lacks out 'skipped|timeout|^  spin|[+]tickets'

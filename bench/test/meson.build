@@ -3,7 +3,7 @@ if not check_dep.found()
   subdir_done()
 endif
 
-foreach name : ['experiments', 'guest', 'harness', 'timers', 'urgent']
+foreach name : ['experiments', 'guest', 'harness', 'sampler', 'timers', 'urgent']
   test('bench-' + name,
     executable(name, name + '.cpp',
       include_directories: bench_include,

@@ -1,5 +1,7 @@
 #include "roads/graph.h"
 
+#include "roads/pages.h"
+
 #include <stdlib.h>
 
 bool arc_list_add(struct arc_list *list, struct arc arc)
@@ -21,6 +23,39 @@ void arc_list_free(struct arc_list *list)
 {
     free(list->arcs);
     *list = (struct arc_list){0};
+}
+
+static struct junction junction_of(const struct graph *graph, uint32_t node)
+{
+    const struct junction irregular = {{{node, IRREGULAR}}};
+    const struct arc *arcs = &graph->arcs[graph->first_arc[node]];
+    size_t count = graph->first_arc[node + 1] - graph->first_arc[node];
+    struct junction junction = irregular;
+
+    if (count > JUNCTION_EXITS)
+        return irregular;
+    for (size_t i = 0; i < JUNCTION_EXITS; i++) {
+        if (i >= count)
+            junction.exits[i] = (struct way){node, 0};
+        else if (arcs[i].weight < IRREGULAR)
+            junction.exits[i] =
+                (struct way){arcs[i].to, (uint32_t)arcs[i].weight};
+        else
+            return irregular;
+    }
+    return junction;
+}
+
+/* Junctions only save time, so a graph goes without if they cost too much. */
+static void add_junctions(struct graph *graph)
+{
+    if (graph->arc_count < graph->node_count)
+        return;
+    graph->junctions =
+        pages_allocate(graph->node_count * sizeof *graph->junctions);
+    for (uint32_t node = 0; graph->junctions && node < graph->node_count;
+         node++)
+        graph->junctions[node] = junction_of(graph, node);
 }
 
 bool graph_build(struct graph *graph, uint32_t node_count,
@@ -45,6 +80,7 @@ bool graph_build(struct graph *graph, uint32_t node_count,
         graph->first_arc[node + 1] += graph->first_arc[node];
     for (size_t i = list->count; i-- > 0;)
         graph->arcs[--graph->first_arc[list->arcs[i].from]] = list->arcs[i];
+    add_junctions(graph);
     return true;
 }
 
@@ -52,5 +88,6 @@ void graph_free(struct graph *graph)
 {
     free(graph->first_arc);
     free(graph->arcs);
+    free(graph->junctions);
     *graph = (struct graph){0};
 }

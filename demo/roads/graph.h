@@ -16,11 +16,30 @@ struct arc {
     uint64_t weight;
 };
 
+struct way {
+    uint32_t to;
+    uint32_t weight;
+};
+
+enum { JUNCTION_EXITS = 4 };
+
+/* As the weight of a junction's first exit: the node's arcs do not fit. */
+#define IRREGULAR UINT32_MAX
+
+/*
+ * A copy of one node's arcs in half a cache line. Nearly every node of a road
+ * network fits. A spare exit is a loop of weight 0, which shortens no path.
+ */
+struct junction {
+    struct way exits[JUNCTION_EXITS];
+};
+
 struct graph {
     uint32_t node_count;
     size_t arc_count;
     size_t *first_arc; /* node n has arcs first_arc[n] up to first_arc[n + 1] */
     struct arc *arcs;
+    struct junction *junctions; /* by node; NULL if they are not worth having */
 };
 
 /* Arcs in any order, on their way into a graph. Starts as all zeros. */

@@ -1,5 +1,7 @@
 #include "roads/search.h"
 
+#include "roads/pages.h"
+
 #include <stdlib.h>
 
 bool search_init(struct search *search, const struct graph *graph,
@@ -8,7 +10,7 @@ bool search_init(struct search *search, const struct graph *graph,
     *search = (struct search){
         .graph = graph,
         .source = source,
-        .distance = malloc(graph->node_count * sizeof(uint64_t)),
+        .distance = pages_allocate(graph->node_count * sizeof(uint64_t)),
         .credits = 1, /* the source's */
     };
     if (!search->distance)

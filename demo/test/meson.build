@@ -1,7 +1,7 @@
-foreach name : ['answers', 'errors', 'formats', 'generated', 'lowering']
+foreach name : ['answers', 'errors', 'formats', 'generated', 'junctions', 'lowering']
   test('demo-' + name, find_program(name + '.sh'),
     args: demo_exe,
-    suite: name in ['answers', 'lowering'] ? 'demo' : ['demo', 'demo-input'],
+    suite: name in ['answers', 'junctions', 'lowering'] ? 'demo' : ['demo', 'demo-input'],
     timeout: 120,
   )
 endforeach
