@@ -53,16 +53,52 @@ std::optional<double> ratio_to(const Mode &mode, const Row &row,
     return mode.higher_is_better ? own / other : other / own;
 }
 
-void cut_stragglers_short(const Mode &mode, Comparison &comparison)
+/*
+ * Whether a peer's best run is so far behind the leader's worst that it will
+ * not set the bar. Once both have had most of their runs, any gap proves that.
+ */
+bool is_outclassed(const Mode &mode, const Row &peer, const Row &leader,
+                   unsigned rounds)
+{
+    size_t runs = std::min(peer.runs.size(), leader.runs.size());
+    double margin = 2 * runs > rounds ? 1 : runs > 1 ? 0.8 : 0.5;
+    Summary own = peer.summary(0);
+    Summary bar = leader.summary(0);
+
+    return mode.higher_is_better ? own.high < margin * bar.low
+                                 : margin * own.low > bar.high;
+}
+
+void cut_stragglers_short(const Mode &mode, Comparison &comparison,
+                          unsigned rounds)
 {
     constexpr double far_behind = 0.5;
     const Row *base = best_row(mode, comparison, true);
 
     if (base == nullptr)
         base = best_row(mode, comparison, false);
-    for (Row &row : comparison.rows)
+    for (Row &row : comparison.rows) {
         row.cut_short = row.overrun > comparison.job.limit &&
                         ratio_to(mode, row, base, 0).value_or(1) < far_behind;
+        if (comparison.job.lean && row.contender.strict_peer &&
+            row.outcome == Outcome::ok)
+            row.cut_short |= is_outclassed(mode, row, *base, rounds);
+    }
+}
+
+/* A peer that sat out may lead after all, if the leader's last runs were slow.
+ */
+void complete_best_peer(const Mode &mode, Comparison &comparison,
+                        unsigned rounds)
+{
+    for (const Row *best = best_row(mode, comparison, true);
+         best != nullptr && best->runs.size() < rounds;
+         best = best_row(mode, comparison, true)) {
+        Row &row = comparison.rows[best - comparison.rows.data()];
+
+        row.cut_short = false;
+        run_once(mode, comparison.job, row);
+    }
 }
 
 void add_ratios(const Mode &mode, Comparison &comparison)
@@ -112,13 +148,14 @@ Comparison run_comparison(const Mode &mode, const Job &job,
     }
     for (unsigned round = 0; round < rounds; round++) {
         if (round > 0)
-            cut_stragglers_short(mode, comparison);
+            cut_stragglers_short(mode, comparison, rounds);
         transfers.push_back(line_transfer_ns());
         /* Each round starts one further on, so that nobody is always first. */
         for (size_t i = 0; i < comparison.rows.size(); i++)
             run_once(mode, job,
                      comparison.rows[(round + i) % comparison.rows.size()]);
     }
+    complete_best_peer(mode, comparison, rounds);
     comparison.line_transfer = summarize(transfers);
     add_ratios(mode, comparison);
     return comparison;

@@ -30,7 +30,8 @@ struct Comparison {
 /*
  * A contender that fails or runs out of time sits out the later rounds. So does
  * one whose overruns add up to the limit, while it is less than half as good as
- * the best strict peer or, with no peer, the best row.
+ * the best strict peer or, with no peer, the best row. In a lean job, so does
+ * a strict peer that is clearly behind another. The best peer has all its runs.
  */
 Comparison run_comparison(const Mode &mode, const Job &job,
                           const std::vector<Contender> &contenders,

@@ -49,11 +49,18 @@ Totals delete_all(Queue &queue, const Contender &contender)
     return caller.totals();
 }
 
-/* Empties the queue. The run fails unless the totals then balance. */
+/* The queues that keep a StandardHeap have quicker overloads. */
+template <class Queue>
+Totals take_stock(Queue &queue, const Contender &contender)
+{
+    return delete_all(queue, contender);
+}
+
+/* A queue's last use. The run fails unless what is left balances the totals. */
 template <class Queue>
 void audit(Queue &queue, const Contender &contender, Totals totals)
 {
-    totals.add(delete_all(queue, contender));
+    totals.add(take_stock(queue, contender));
     require_balance(totals);
 }
 

@@ -43,6 +43,9 @@ second form measures its building blocks: see pq-bench blocks --help.
                         more runs of a job once its overruns there add up to
                         this; the limit grows in step with a workload above
                         2,000,000 items
+      --lean            run the strict peers only to find the best: one that is
+                        clearly behind another gets fewer runs, and in
+                        throughput none gets a tail
   -g, --graph FILE      DIMACS graph for roads (default: a generated one)
       --csv FILE        write the results there too
       --svg DIRECTORY   write a plot there for each mode, as MODE.svg, which

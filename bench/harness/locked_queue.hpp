@@ -2,6 +2,7 @@
 #ifndef HARNESS_LOCKED_QUEUE_HPP
 #define HARNESS_LOCKED_QUEUE_HPP
 
+#include "harness/contender.hpp"
 #include "harness/standard_heap.hpp"
 
 #include <mutex>
@@ -25,6 +26,10 @@ public:
         item = heap.top();
         heap.pop();
         return true;
+    }
+    friend Totals take_stock(LockedQueue &queue, const Contender & /* who */)
+    {
+        return stock_of(array_of(queue.heap));
     }
 
 private:

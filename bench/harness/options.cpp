@@ -90,6 +90,9 @@ void apply(Options &options, int letter, const char *value)
     case 'L':
         options.limit = seconds_from("--limit", value);
         break;
+    case 'N':
+        options.lean = true;
+        break;
     case 'g':
         options.graph = value;
         break;
@@ -124,7 +127,7 @@ void apply(Options &options, int letter, const char *value)
 
 Options parse_options(int argc, char **argv)
 {
-    const std::array<option, 17> known = {{
+    const std::array<option, 18> known = {{
         {"mode", required_argument, nullptr, 'D'},
         {"workload", required_argument, nullptr, 'w'},
         {"contender", required_argument, nullptr, 'c'},
@@ -134,6 +137,7 @@ Options parse_options(int argc, char **argv)
         {"milliseconds", required_argument, nullptr, 'M'},
         {"calls", required_argument, nullptr, 'n'},
         {"limit", required_argument, nullptr, 'L'},
+        {"lean", no_argument, nullptr, 'N'},
         {"graph", required_argument, nullptr, 'g'},
         {"csv", required_argument, nullptr, 'C'},
         {"svg", required_argument, nullptr, 'S'},

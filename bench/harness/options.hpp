@@ -25,6 +25,7 @@ struct Options {
     std::string svg;           /* a directory */
     std::string plot;          /* a CSV to plot, in place of any run */
     bool blocks = false;       /* the command line began with "blocks" */
+    bool lean = false;
     bool list = false;
     bool help = false;
 };

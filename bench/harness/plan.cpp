@@ -163,7 +163,8 @@ std::vector<Job> jobs_of(const Mode &mode, const Options &options)
                        std::max(1.0, static_cast<double>(workload.items) / 2e6);
 
         for (unsigned threads : thread_counts(mode, options))
-            jobs.push_back({workload, threads, seconds, options.calls, limit});
+            jobs.push_back({workload, threads, seconds, options.calls, limit,
+                            options.lean});
     }
     return jobs;
 }

@@ -42,6 +42,14 @@ private:
 
 using CombiningQueue = cds::container::FCPriorityQueue<pq_item, StandardHeap>;
 
+inline Totals take_stock(CombiningQueue &queue, const Contender & /* who */)
+{
+    Totals stock;
+
+    queue.apply([&](StandardHeap &heap) { stock = stock_of(array_of(heap)); });
+    return stock;
+}
+
 /*
  * The compact factor is libcds's default. Its default of eight combining passes
  * measures slower than one.

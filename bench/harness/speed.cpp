@@ -41,7 +41,8 @@ Sample measure_rate_and_tail(const Contender &contender, const Job &job)
     double mops = sample.figures[0];
 
     sample.figures = {0, no_figure, no_figure, no_figure};
-    if (sample.outcome == Outcome::ok && job.threads > 1)
+    if (sample.outcome == Outcome::ok && job.threads > 1 &&
+        !(job.lean && contender.strict_peer))
         sample = isolate(job.limit, [&] {
             return with_queue(
                 contender, job.workload.peak_items(),

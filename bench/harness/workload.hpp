@@ -71,9 +71,10 @@ struct Workload {
 struct Job {
     Workload workload;
     unsigned threads;
-    double seconds; /* of a timed workload */
-    uint64_t calls; /* of a counted workload, over all threads */
-    double limit;   /* seconds, for isolate */
+    double seconds;    /* of a timed workload */
+    uint64_t calls;    /* of a counted workload, over all threads */
+    double limit;      /* seconds, for isolate */
+    bool lean = false; /* strict peers run only to set the bar */
 
     /* 0 when the clock does not end the run. */
     double planned_seconds() const

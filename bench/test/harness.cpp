@@ -2,6 +2,7 @@
 #include "faulty_queue.hpp"
 #include "harness/comparison.hpp"
 #include "harness/handover.hpp"
+#include "harness/locked_queue.hpp"
 #include "harness/monitor_queue.hpp"
 #include "harness/replay.hpp"
 #include "run_tests.hpp"
@@ -208,6 +209,87 @@ START_TEST(stragglers_are_cut_short)
 }
 END_TEST
 
+/* Five lean rounds, in which each contender's runs give these figures. */
+Comparison lean_rounds(std::map<std::string, std::vector<double>> script,
+                       bool higher_is_better)
+{
+    const Job job{{"", Pattern::drain, 1}, 1, 0, 0, 600, true};
+    std::vector<Contender> contenders;
+    Mode mode;
+
+    contenders.reserve(script.size());
+    for (const auto &entry : script)
+        contenders.push_back(
+            contender(entry.first.c_str(), entry.first != "ours"));
+    mode.higher_is_better = higher_is_better;
+    mode.measure = [&](const Contender &who, const Job &) {
+        std::vector<double> &left = script.at(who.name);
+        double figure = left.front();
+
+        if (left.size() > 1)
+            left.erase(left.begin());
+        return Sample{
+            Outcome::ok, {higher_is_better ? figure : 1 / figure}, ""};
+    };
+    return run_comparison(mode, job, contenders, 5);
+}
+
+std::string run_counts(const Comparison &comparison)
+{
+    std::string counts;
+
+    for (const Row &row : comparison.rows)
+        counts += std::to_string(row.runs.size());
+    return counts;
+}
+
+START_TEST(outclassed_peers_sit_out_a_lean_job)
+{
+    for (bool higher : {true, false}) {
+        std::string counts = run_counts(lean_rounds({{"a", {100}},
+                                                     {"b", {90, 101, 90}},
+                                                     {"c", {90}},
+                                                     {"d", {70}},
+                                                     {"e", {40}},
+                                                     {"ours", {1}}},
+                                                    higher));
+        ck_assert_str_eq(counts.c_str(), "553215");
+
+        /* The early leader fades, and the other makes up its runs. */
+        Comparison upset = lean_rounds({{"a", {100, 10}}, {"b", {40}}}, higher);
+        ck_assert_str_eq(upset.best_peer.c_str(), "b");
+        ck_assert_uint_eq(upset.rows[1].runs.size(), 5);
+    }
+}
+END_TEST
+
+/* Audits a locked heap of 100 items, against totals that are off by so much. */
+Sample audit_with(Totals error)
+{
+    return isolate(60, [&] {
+        LockedQueue<std::mutex> queue;
+        pq_item item{};
+
+        error.add(fill(queue, Order::random, 100));
+        audit(queue, contender("", true), error);
+        return Figures{queue.pop(item) ? 1.0 : 0.0};
+    });
+}
+
+START_TEST(a_standard_heap_is_audited_in_place)
+{
+    auto disordered = [] {
+        stock_of({{1, 0}, {2, 0}, {0, 0}});
+        return Figures{};
+    };
+
+    ck_assert_double_eq(audit_with({}).figures[0], 1);
+    assert_reason(audit_with({0, 1, 0}), "items were lost or duplicated");
+    assert_reason(audit_with({0, 0, 1}), "the values do not add up");
+    assert_reason(isolate(60, disordered), "the heap is out of order");
+}
+END_TEST
+
 START_TEST(fixed_keys_limit_the_workloads)
 {
     Contender tree = contender("tree", false);
@@ -301,7 +383,8 @@ int main()
         {calls_are_counted, faults_are_caught, batches_and_pairs_are_checked,
          the_monitor_queue_fills_and_closes, bad_runs_end,
          contenders_rotate_and_get_ratios, stragglers_are_cut_short,
-         fixed_keys_limit_the_workloads, medians_and_quantiles_are_right,
-         sched_keys_have_their_shares, a_fill_is_watched_on_request,
-         rank_errors_are_counted});
+         outclassed_peers_sit_out_a_lean_job,
+         a_standard_heap_is_audited_in_place, fixed_keys_limit_the_workloads,
+         medians_and_quantiles_are_right, sched_keys_have_their_shares,
+         a_fill_is_watched_on_request, rank_errors_are_counted});
 }

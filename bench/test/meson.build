@@ -74,3 +74,9 @@ test('cores-runs', find_program('cores-runs.sh'),
   suite: 'bench',
   timeout: 120,
 )
+
+test('headline-runs', find_program('headline-runs.sh'),
+  args: [files('../headline/headline.py'), bench_exe],
+  suite: 'bench',
+  timeout: 120,
+)
