@@ -8,9 +8,12 @@ namespace
 {
 
 constexpr uint64_t backlog = 1000;
-const Job job{{"", Pattern::urgent, backlog, Order::high}, 2, 60, 0, 60};
-
 constexpr uint64_t awaited = 500;
+
+Job job_of(double seconds)
+{
+    return {{"", Pattern::urgent, backlog, Order::high}, 2, seconds, 0, 60};
+}
 
 /*
  * It checks the first urgent items, and gives nothing until they have come.
@@ -58,6 +61,8 @@ private:
 /* The figures: calls watched, items drained, urgent items told and seen. */
 Sample urgent_with(Fault fault)
 {
+    const Job job = job_of(60);
+
     return isolate(job.limit, [&] {
         StrictQueue queue(fault);
         double watched = 0;
@@ -102,13 +107,11 @@ START_TEST(the_clock_ends_a_drain_that_falls_behind)
             return call();
         }
     };
-    Job brief = job;
-
-    brief.seconds = 0.01;
+    const Job job = job_of(0.01);
     Sample sample = isolate(job.limit, [&] {
         FaultyQueue queue(Fault::none);
         Interruption run =
-            drive_urgent(queue, contender("", false), brief, Delay{});
+            drive_urgent(queue, contender("", false), job, Delay{});
 
         return Figures{static_cast<double>(run.drained)};
     });
