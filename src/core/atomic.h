@@ -97,29 +97,24 @@ static inline bool cas_pair_seq_cst(struct atomic_pair *pair,
         (wide)desired.second << 64 | desired.first);
 }
 
-/*
- * Copies pairs that will never change again. A late CAS may still fail on one:
- * to C that is a read, but ThreadSanitizer counts it as a write.
- */
-static inline void
-read_settled_pairs(void *copy, const struct atomic_pair *pairs, size_t count)
-{
-#if UNDER_THREAD_SANITIZER
-    uint64_t *words = copy;
-
-    for (size_t i = 0; i < count; i++) {
-        words[2 * i] = AO_load(&pairs[i].first);
-        words[2 * i + 1] = AO_load(&pairs[i].second);
-    }
-#else
-    memcpy(copy, pairs, count * sizeof *pairs);
-#endif
-}
-
 /* Stops only the compiler. pqlf_os_fence_all makes a whole fence of it. */
 static inline void compiler_fence(void)
 {
     __asm__ volatile("" ::: "memory");
+}
+
+/*
+ * Asks for a line that the caller is about to write. On x86-64 that takes an
+ * instruction which the first processors lack, so the caller says if it may.
+ */
+static inline void prefetch_to_write(bool is_modern, const void *address)
+{
+#ifdef __x86_64__
+    if (likely(is_modern))
+        __asm__ volatile("prefetchw (%0)" : : "r"(address));
+#endif
+    (void)is_modern;
+    __builtin_prefetch(address, 1);
 }
 
 /* One step of a spin loop. */

@@ -3,7 +3,7 @@
 #include "core/memory/hazard.h"
 #include "core/roster.h"
 
-#define ADDRESS_HASH_BITS TUNED(10, 2)
+atomic_word pqlf_records_by_address[1 << ADDRESS_HASH_BITS];
 
 static struct {
     atomic_word newest;
@@ -11,8 +11,6 @@ static struct {
     struct stack unprepared; /* idle too, but of no use without memory */
     atomic_word prepare;     /* the function given to pqlf_thread_setup */
     uint64_t forked_at;      /* written while the process has one thread */
-    /* The last record adopted, by a hash of its thread's address. */
-    atomic_word by_address[1 << ADDRESS_HASH_BITS];
 } records;
 
 struct thread *pqlf_thread_newest(void)
@@ -126,12 +124,6 @@ bool pqlf_thread_setup(bool (*prepare)(struct thread *thread))
     return pqlf_os_local_setup(&hooks);
 }
 
-static atomic_word *place_by_address(void)
-{
-    return &records.by_address[os_thread_address() * 0x9e3779b97f4a7c15u >>
-                               (64 - ADDRESS_HASH_BITS)];
-}
-
 /*
  * A thread that calls in the last pass over its key destructors ends with its
  * record unreleased. Whoever has that thread's address now knows it to be dead.
@@ -140,7 +132,8 @@ static atomic_word *place_by_address(void)
 static struct thread *abandoned_record(void)
 {
     /* Pairs with the store in adopt_record: the record is set up. */
-    struct thread *thread = (struct thread *)load_acquire(place_by_address());
+    struct thread *thread =
+        (struct thread *)load_acquire(thread_place_by_address());
 
     return thread && thread_is_self(thread) ? thread : NULL;
 }
@@ -154,10 +147,11 @@ static struct thread *pop_record(struct stack *stack)
 
 static struct thread *unused_record(void)
 {
-    struct thread *record = pop_record(&records.idle);
+    /* First, since thread_self_quickly may have given it out already. */
+    struct thread *record = abandoned_record();
 
     if (!record)
-        record = abandoned_record();
+        record = pop_record(&records.idle);
     if (!record)
         record = pop_record(&records.unprepared);
     return record ? record : new_record();
@@ -179,7 +173,7 @@ static struct thread *adopt_record(void)
     pqlf_hazard_clear(self);
     pqlf_roster_join(self);
     store_relaxed(&self->address, os_thread_address());
-    store_release(place_by_address(), (uintptr_t)self);
+    store_release(thread_place_by_address(), (uintptr_t)self);
     if (!pqlf_os_local_set(self)) {
         release_record(self);
         return NULL;

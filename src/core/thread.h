@@ -10,11 +10,12 @@
 #include "core/os.h"
 #include "core/stack.h"
 
+#define ADDRESS_HASH_BITS TUNED(10, 2)
 #define MAX_HAZARDS TUNED(40, 8)
 #define THREAD_ROOMS 5
 #define ROOM_BYTES (12 * (size_t)CACHE_LINE)
-#define SCRATCH_BYTES ((size_t)TUNED(202, 3) * 1024)
-#define LARGE_SCRATCH_BYTES ((size_t)TUNED(516, 4) * 1024)
+#define SCRATCH_BYTES ((size_t)TUNED(206, 3) * 1024)
+#define LARGE_SCRATCH_BYTES ((size_t)TUNED(644, 4) * 1024)
 
 struct thread {
     /* Written by the owner, read by every thread that scans: see hazard.h. */
@@ -77,6 +78,29 @@ static inline bool thread_is_self(const struct thread *thread)
 
 /* The caller's record, or NULL if it has none and memory has run out. */
 struct thread *pqlf_thread_self(void);
+
+/* The last record adopted, by a hash of its thread's address. */
+extern INTERNAL atomic_word pqlf_records_by_address[1 << ADDRESS_HASH_BITS];
+
+static inline atomic_word *thread_place_by_address(void)
+{
+    return &pqlf_records_by_address[os_thread_address() * 0x9e3779b97f4a7c15u >>
+                                    (64 - ADDRESS_HASH_BITS)];
+}
+
+/*
+ * The same as pqlf_thread_self, but most often with no call. It may give the
+ * record of a dead thread of this address, which stays unreleased.
+ */
+static inline struct thread *thread_self_quickly(void)
+{
+    /* Pairs with the store in adopt_record: the record is set up. */
+    struct thread *thread =
+        (struct thread *)load_acquire(thread_place_by_address());
+
+    return likely(thread && thread_is_self(thread)) ? thread
+                                                    : pqlf_thread_self();
+}
 
 /*
  * More work space, which is mapped when it is first asked for and stays with

@@ -72,7 +72,7 @@ static ALWAYS_INLINE bool find_caller(struct call *call, pq_queue *queue,
                                       size_t items)
 {
     struct shard *held = turns_held(&queue->turns);
-    struct thread *self = held ? held->owner : pqlf_thread_self();
+    struct thread *self = held ? held->owner : thread_self_quickly();
 
     if (unlikely(!self))
         return false;

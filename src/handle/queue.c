@@ -63,8 +63,7 @@ static NEVER_INLINE pq_status insert_in_turn(pq_queue *queue, uint64_t key,
     return status;
 }
 
-/* Apart, so that an insert into the front saves no registers for its search. */
-static NEVER_INLINE pq_status append_in_turn(pq_queue *queue, uint64_t key,
+static NEVER_INLINE pq_status search_in_turn(pq_queue *queue, uint64_t key,
                                              uint64_t value,
                                              struct shard *shard,
                                              const struct front *front)
@@ -73,6 +72,22 @@ static NEVER_INLINE pq_status append_in_turn(pq_queue *queue, uint64_t key,
 
     return quickheap_try_append(queue->state, self, front,
                                 (pq_item){key, value})
+               ? inserted_in_turn(queue, key, shard, self)
+               : insert_in_turn(queue, key, value, shard);
+}
+
+/* Apart, so that an insert into the front saves no registers for its search. */
+static NEVER_INLINE pq_status append_in_turn(pq_queue *queue, uint64_t key,
+                                             uint64_t value,
+                                             struct shard *shard,
+                                             const struct front *front)
+{
+    struct thread *self = shard->owner;
+    struct bucket *bucket = quickheap_bucket_at_hand(self, front, key);
+
+    if (unlikely(!bucket))
+        return search_in_turn(queue, key, value, shard, front);
+    return bucket_try_append(bucket, self, (pq_item){key, value})
                ? inserted_in_turn(queue, key, shard, self)
                : insert_in_turn(queue, key, value, shard);
 }
@@ -136,6 +151,16 @@ static NEVER_INLINE pq_status delete_in_turn(pq_queue *queue, uint64_t max_key,
     return status;
 }
 
+/* Apart, so that a delete from the run alone saves no registers. */
+static NEVER_INLINE pq_status
+delete_beside_list(pq_queue *queue, uint64_t max_key, pq_item *item,
+                   struct shard *shard, struct front *front, uint64_t state)
+{
+    return likely(quickheap_try_delete(front, state, max_key, item))
+               ? deleted_in_turn(shard, shard->owner)
+               : delete_in_turn(queue, max_key, item, shard);
+}
+
 static ALWAYS_INLINE pq_status delete_upto(pq_queue *queue, uint64_t max_key,
                                            pq_item *item)
 {
@@ -154,10 +179,16 @@ static ALWAYS_INLINE pq_status delete_upto(pq_queue *queue, uint64_t max_key,
 
     if (unlikely(!roster_try_enter(self)))
         return pqlf_delete_slowly(queue, max_key, item);
-    if (likely(quickheap_find_front(queue->state, self, &front) &&
-               quickheap_try_delete(front, max_key, item)))
-        return deleted_in_turn(shard, self);
-    return delete_in_turn(queue, max_key, item, shard);
+    if (unlikely(!quickheap_find_front(queue->state, self, &front)))
+        return delete_in_turn(queue, max_key, item, shard);
+
+    uint64_t state = front_state(front);
+
+    if (!state_is_plain(state))
+        return delete_beside_list(queue, max_key, item, shard, front, state);
+    return likely(quickheap_try_delete_from_run(front, state, max_key, item))
+               ? deleted_in_turn(shard, self)
+               : delete_in_turn(queue, max_key, item, shard);
 }
 
 pq_status pq_delete_min(pq_queue *queue, pq_item *item)

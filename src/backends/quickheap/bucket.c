@@ -4,353 +4,218 @@
 
 #include "core/delay.h"
 
-/* How long to leave a reservation to the thread that made it. */
-#define RESERVATION_POLLS TUNED(16, 0)
-#define RESERVATION_POLL_NANOSECONDS 100
+/* How long to leave an append to the thread that began it. */
+#define WRITER_POLLS TUNED(32, 0)
+#define WRITER_POLL_NANOSECONDS 100
 
-/* The index of each tier's first chunk, and the end. */
-#define TIERS TUNED(3, 2)
-static const size_t tier_starts[] = {
-    0, NEAR_CHUNKS, NEAR_CHUNKS + MIDDLE_CHUNKS, BUCKET_CHUNKS};
+/* A call with no delay left still looks this often: a few hundred ns in all. */
+#define QUICK_LOOKS TUNED(256, 0)
 
-static size_t tier_length(size_t tier)
+/* A reader asks for each chunk this many before it copies it. */
+#define CHUNKS_AHEAD 2
+
+struct sight {
+    uint64_t word;
+    uint64_t tail;
+};
+
+/*
+ * Looks until the bucket is settled, and returns true. It returns false for one
+ * that is frozen, or that a single append keeps unsettled for long.
+ */
+static bool await_settled(const struct bucket *bucket, struct thread *self,
+                          struct sight *sight)
 {
-    return tier_starts[tier + 1] - tier_starts[tier];
-}
-
-static size_t table_bytes(size_t tier)
-{
-    return TABLE_BYTES(tier_length(tier));
-}
-
-/* The tier whose table comes with that chunk, or 0. */
-static size_t tier_begun_by(size_t index)
-{
-    for (size_t tier = 1; tier < TIERS; tier++)
-        if (index == tier_starts[tier])
-            return tier;
-    return 0;
-}
-
-/* The next tier's table, NULL or CHUNK_SENTINEL. */
-static atomic_word *next_table(const atomic_word *table, size_t tier)
-{
-    /* Pairs with the CAS in start_chunk: the table and its chunk are set. */
-    return (atomic_word *)load_acquire(&table[tier_length(tier)]);
-}
-
-struct atomic_pair *pqlf_bucket_chunk(const struct bucket *bucket, size_t index)
-{
-    const atomic_word *table = bucket->near;
-    size_t tier = 0;
-
-    for (; tier + 1 < TIERS && index >= tier_starts[tier + 1]; tier++) {
-        table = next_table(table, tier);
-        if ((uintptr_t)table <= CHUNK_SENTINEL)
-            return (struct atomic_pair *)table;
+    for (int polls = WRITER_POLLS + QUICK_LOOKS;;) {
+        sight->word = load_seq_cst(&bucket->word);
+        sight->tail = load_acquire(&bucket->tail);
+        if (likely(is_settled(sight->word, sight->tail)))
+            return true;
+        if (sight->word & BUCKET_FROZEN)
+            return false;
+        if (load_relaxed(&bucket->word) != sight->word)
+            polls = WRITER_POLLS + QUICK_LOOKS;
+        else if (--polls < 0 || (polls < WRITER_POLLS &&
+                                 !delay_spin(self, WRITER_POLL_NANOSECONDS)))
+            return false;
     }
-    /* Pairs with the CAS in start_chunk: the chunk's slots are set. */
-    return (struct atomic_pair *)load_acquire(
-        &table[index - tier_starts[tier]]);
 }
 
-/* The word that is 0 until a chunk is there. All earlier chunks must be. */
-static atomic_word *place_of_chunk(struct bucket *bucket, size_t index)
+/* Notes a writer among the first two, or returns true if it is a third. */
+static bool is_third_rival(uint64_t *rivals, uint64_t writer)
 {
-    atomic_word *table = bucket->near;
-    size_t tier = 0;
-
-    for (; tier + 1 < TIERS && index > tier_starts[tier + 1]; tier++)
-        table = next_table(table, tier);
-    return &table[index - tier_starts[tier]];
-}
-
-static struct atomic_pair *new_chunk(struct pool_cache *cache, uint64_t marker,
-                                     const pq_item *items, size_t count)
-{
-    struct atomic_pair *chunk = pool_alloc(cache, CHUNK_BYTES);
-
-    if (!chunk)
-        return NULL;
-    memcpy(chunk, items, count * sizeof *items);
-    for (size_t i = count; i < CHUNK_ITEMS; i++)
-        chunk[i] = (struct atomic_pair){marker, SLOT_VACANT};
-    return chunk;
-}
-
-/* For a chunk's place: the chunk or a table, or 0 if memory has run out. */
-static uint64_t new_entry(struct pool_cache *cache, size_t index,
-                          struct atomic_pair *chunk)
-{
-    size_t tier = tier_begun_by(index);
-
-    if (!chunk || tier == 0)
-        return (uintptr_t)chunk;
-
-    atomic_word *table = pool_alloc(cache, table_bytes(tier));
-
-    if (!table) {
-        pool_free(cache, chunk, CHUNK_BYTES);
-        return 0;
-    }
-    memset(table, 0, table_bytes(tier));
-    table[0] = (uintptr_t)chunk;
-    return (uintptr_t)table;
-}
-
-/* For a private bucket, which it releases if memory has run out. */
-static bool add_chunk(struct bucket *bucket, struct pool_cache *cache,
-                      size_t index, struct atomic_pair *chunk)
-{
-    uint64_t entry = new_entry(cache, index, chunk);
-
-    if (entry)
-        *place_of_chunk(bucket, index) = entry;
-    else
-        pqlf_bucket_release(cache, &bucket->retired);
-    return entry;
-}
-
-struct bucket *pqlf_bucket_create(struct pool_cache *cache, uint64_t bound,
-                                  const pq_item *items, size_t count)
-{
-    struct bucket *bucket = pool_alloc(cache, sizeof *bucket);
-
-    if (!bucket)
-        return NULL;
-    *bucket = (struct bucket){.retired.release = pqlf_bucket_release,
-                              .marker = bound - 1};
-    for (size_t done = 0; done < count; done += CHUNK_ITEMS) {
-        size_t used = min_size(count - done, CHUNK_ITEMS);
-        struct atomic_pair *chunk =
-            new_chunk(cache, bucket->marker, items + done, used);
-
-        if (!add_chunk(bucket, cache, done / CHUNK_ITEMS, chunk))
-            return NULL;
-        bucket->hint = (uintptr_t)(chunk + used);
-    }
-    return bucket;
-}
-
-void pqlf_bucket_release(struct pool_cache *cache, struct retired_node *retired)
-{
-    struct bucket *bucket = (struct bucket *)retired;
-    atomic_word *table = bucket->near;
-
-    for (size_t tier = 0; tier < TIERS && (uintptr_t)table > CHUNK_SENTINEL;
-         tier++) {
-        atomic_word *next = (atomic_word *)table[tier_length(tier)];
-
-        for (size_t i = 0; i < tier_length(tier) && table[i] > CHUNK_SENTINEL;
-             i++)
-            pool_free(cache, (void *)table[i], CHUNK_BYTES);
-        if (tier != 0)
-            pool_free(cache, table, table_bytes(tier));
-        table = next;
-    }
-    pool_free(cache, bucket, sizeof *bucket);
-}
-
-/* The chunk must be one of the bucket's. */
-static size_t index_of_chunk(const struct bucket *bucket, uint64_t chunk)
-{
-    const atomic_word *table = bucket->near;
-
-    for (size_t tier = 0; tier < TIERS; table = next_table(table, tier++))
-        for (size_t i = 0; i < tier_length(tier); i++)
-            if (load_relaxed(&table[i]) == chunk)
-                return tier_starts[tier] + i;
-    __builtin_unreachable();
-}
-
-static size_t slots_before(const struct bucket *bucket, uint64_t hint)
-{
-    uint64_t chunk = (hint - 1) & ~(CHUNK_BYTES - 1);
-
-    if (hint == 0)
-        return 0;
-    return index_of_chunk(bucket, chunk) * CHUNK_ITEMS +
-           (hint - chunk) / sizeof(pq_item);
-}
-
-static size_t hinted_count(const struct bucket *bucket)
-{
-    return slots_before(bucket, load_acquire(&bucket->hint));
-}
-
-static bool holds_item(const struct bucket *bucket,
-                       const struct atomic_pair *slot)
-{
-    /* Pairs with the CAS in bucket_claim: hands over the item. */
-    return load_acquire(&slot->first) != bucket->marker;
-}
-
-static bool end_reservation(const struct bucket *bucket,
-                            struct atomic_pair *slot, pq_item item)
-{
-    /* reserved -> used or sentinel. Losing means that it is one already. */
-    return cas_pair_seq_cst(slot,
-                            (struct atomic_pair){bucket->marker, SLOT_RESERVED},
-                            (struct atomic_pair){item.key, item.value});
-}
-
-/* For a slot that is not vacant: whether it stops the bucket, for good. */
-static bool is_sentinel(const struct bucket *bucket, struct thread *self,
-                        struct atomic_pair *slot)
-{
-    for (int polls = RESERVATION_POLLS;
-         !holds_item(bucket, slot) &&
-         load_acquire(&slot->second) == SLOT_RESERVED;
-         polls--) {
-        if (polls <= 0 || !delay_spin(self, RESERVATION_POLL_NANOSECONDS))
-            end_reservation(bucket, slot,
-                            (pq_item){bucket->marker, SLOT_SENTINEL});
-    }
-    return !holds_item(bucket, slot);
-}
-
-/* Returns APPEND_FROZEN if anything else took the chunk's place first. */
-static enum append_result start_chunk(struct bucket *bucket, size_t index,
-                                      struct pool_cache *cache,
-                                      const pq_item *items, size_t count)
-{
-    struct atomic_pair *chunk = new_chunk(cache, bucket->marker, items, count);
-    uint64_t entry = new_entry(cache, index, chunk);
-
-    if (!entry)
-        return APPEND_NO_MEMORY;
-    /* missing -> holds our items. This is the append. */
-    if (!cas_seq_cst(place_of_chunk(bucket, index), 0, entry)) {
-        if (entry != (uintptr_t)chunk)
-            pool_free(cache, (void *)entry, table_bytes(tier_begun_by(index)));
-        pool_free(cache, chunk, CHUNK_BYTES);
-        return APPEND_FROZEN;
-    }
-    bucket_hint_past(bucket, chunk + count - 1);
-    return APPEND_DONE;
+    if (writer == 0 || writer == rivals[0] || writer == rivals[1])
+        return false;
+    if (rivals[TUNED(1, 0)] != 0)
+        return true;
+    rivals[rivals[0] != 0] = writer;
+    return false;
 }
 
 enum append_result pqlf_bucket_append(struct bucket *bucket,
                                       struct thread *self, pq_item item,
                                       size_t limit)
 {
-    for (size_t used = hinted_count(bucket); used < limit; used++) {
-        size_t index = used / CHUNK_ITEMS;
-        struct atomic_pair *chunk = pqlf_bucket_chunk(bucket, index);
+    uint64_t rivals[2] = {0};
 
-        if (!chunk) {
-            enum append_result result =
-                start_chunk(bucket, index, &self->cache, &item, 1);
+    for (struct sight sight; await_settled(bucket, self, &sight);) {
+        size_t count = word_count(sight.word);
+        uint64_t writer = sight.word >> ABOVE_COUNT;
 
-            if (result != APPEND_FROZEN)
-                return result;
-            chunk = pqlf_bucket_chunk(bucket, index);
+        if (writer != (uintptr_t)self && is_third_rival(rivals, writer))
+            return APPEND_CROWDED;
+        if (count % CHUNK_ITEMS == 0) {
+            if (count >= limit)
+                break;
+
+            pq_item *chunk =
+                pqlf_bucket_extend(bucket, &self->cache, count / CHUNK_ITEMS);
+
+            if (!chunk)
+                return APPEND_NO_MEMORY;
+            sight.tail = make_tail(chunk, count);
         }
-        if ((uintptr_t)chunk == CHUNK_SENTINEL)
-            break;
-
-        struct atomic_pair *slot = &chunk[used % CHUNK_ITEMS];
-
-        if (holds_item(bucket, slot))
-            continue;
-        if (bucket_claim(bucket, slot, item)) {
-            bucket_hint_past(bucket, slot);
+        if (bucket_claim(bucket, self, sight.word, sight.tail, item))
             return APPEND_DONE;
-        }
-        if (is_sentinel(bucket, self, slot))
-            break;
     }
-    return APPEND_FROZEN;
+    return APPEND_REFUSED;
 }
 
-/* The slot must be the first that is not used, if it is vacant. */
-static bool fill_slots(struct bucket *bucket, struct atomic_pair *slot,
-                       const pq_item *items, size_t count)
+static uint64_t generation_at(const struct bucket *bucket, uint64_t word)
 {
-    pq_item reservation = {bucket->marker, SLOT_RESERVED};
+    /* The commit of its reservation, read in the word, has published it. */
+    uint64_t stamp = load_relaxed(&bucket->stamp);
 
-    if (!bucket_claim(bucket, slot, count == 1 ? items[0] : reservation))
-        return false;
-    if (count > 1) {
-        memcpy(slot + 1, items + 1, (count - 1) * sizeof *items);
-        if (!end_reservation(bucket, slot, items[0]))
+    return (stamp >> ABOVE_COUNT) - (word_count(word) < word_count(stamp));
+}
+
+uint64_t pqlf_bucket_generation(const struct bucket *bucket)
+{
+    return generation_at(bucket, load_seq_cst(&bucket->word));
+}
+
+/* Gives a bucket of `used` items the chunks for `total`. */
+static bool make_room(struct bucket *bucket, struct thread *self, size_t used,
+                      size_t total)
+{
+    for (size_t index = (used + CHUNK_ITEMS - 1) / CHUNK_ITEMS;
+         index * CHUNK_ITEMS < total; index++)
+        if (!pqlf_bucket_extend(bucket, &self->cache, index))
             return false;
-    }
-    bucket_hint_past(bucket, slot + count - 1);
     return true;
 }
 
-size_t pqlf_bucket_append_many(struct bucket *bucket, struct thread *self,
-                               const pq_item *items, size_t count, size_t limit)
+/* For the holder of a reservation. Returns the tail that follows the items. */
+static uint64_t fill_slots(const struct bucket *bucket, uint64_t tail,
+                           const pq_item *items, size_t count)
 {
-    uint64_t hint = load_acquire(&bucket->hint);
-    size_t done = min_size(count, -hint % CHUNK_BYTES / sizeof *items);
+    pq_item *slot = tail_slot(tail);
+    size_t used = word_count(tail);
 
-    if (done != 0 &&
-        !fill_slots(bucket, (struct atomic_pair *)hint, items, done))
-        return 0;
-    if (done == count)
-        return done;
+    while (count != 0) {
+        size_t part = min_size(count, CHUNK_ITEMS - used % CHUNK_ITEMS);
 
-    size_t index =
-        slots_before(bucket, hint + done * sizeof *items) / CHUNK_ITEMS;
-    size_t more = min_size(count - done, CHUNK_ITEMS);
+        if (used % CHUNK_ITEMS == 0)
+            slot = pqlf_bucket_chunk(bucket, used / CHUNK_ITEMS);
+        memcpy(slot, items, part * sizeof *items);
+        slot += part;
+        used += part;
+        items += part;
+        count -= part;
+    }
+    return make_tail(slot, used);
+}
 
-    if (index < limit / CHUNK_ITEMS &&
-        start_chunk(bucket, index, &self->cache, items + done, more) ==
-            APPEND_DONE)
-        done += more;
-    return done;
+enum append_result pqlf_bucket_append_run(struct bucket *bucket,
+                                          struct thread *self,
+                                          const pq_item *items, size_t count,
+                                          size_t limit, uint64_t generation)
+{
+    struct sight sight;
+    size_t used;
+
+    do {
+        bool settled = await_settled(bucket, self, &sight);
+
+        used = word_count(sight.word);
+        if (generation != 0 && generation_at(bucket, sight.word) >= generation)
+            return APPEND_DONE;
+        if (!settled || used + count > limit)
+            return APPEND_REFUSED;
+        if (!make_room(bucket, self, used, used + count))
+            return APPEND_NO_MEMORY;
+        /* settled -> reserved. */
+    } while (!cas_seq_cst(&bucket->word, sight.word, used | BUCKET_STOPPED));
+
+    store_release(&bucket->tail, fill_slots(bucket, sight.tail, items, count));
+    if (generation != 0)
+        store_relaxed(&bucket->stamp,
+                      generation << ABOVE_COUNT | (used + count));
+    /* reserved -> settled, with the items. Losing means that it is frozen. */
+    return cas_seq_cst(&bucket->word, used | BUCKET_STOPPED, used + count)
+               ? APPEND_DONE
+               : APPEND_REFUSED;
 }
 
 size_t pqlf_bucket_freeze(struct bucket *bucket, struct thread *self)
 {
-    const pq_item sentinel = {bucket->marker, SLOT_SENTINEL};
-    size_t used = hinted_count(bucket);
+    struct sight sight;
 
-    for (; used < BUCKET_ITEMS; used++) {
-        size_t index = used / CHUNK_ITEMS;
+    await_settled(bucket, self, &sight);
+    if (sight.word & BUCKET_FROZEN)
+        return word_count(sight.word);
+    /* anything -> frozen. */
+    return word_count(
+        fetch_or_seq_cst(&bucket->word, BUCKET_FROZEN | BUCKET_STOPPED));
+}
 
-        /* missing -> sentinel. Losing leaves a sentinel, or a chunk to stop. */
-        if (!pqlf_bucket_chunk(bucket, index))
-            cas_seq_cst(place_of_chunk(bucket, index), 0, CHUNK_SENTINEL);
+/*
+ * Returns false if the last slot is written. Otherwise it gets the item from
+ * its writer, who changes the announcement only after writing the slot.
+ */
+static bool read_announced(const struct bucket *bucket, uint64_t word,
+                           pq_item *item)
+{
+    struct thread *writer = (struct thread *)(uintptr_t)(word >> ABOVE_COUNT &
+                                                         -(uint64_t)CACHE_LINE);
+    size_t last = word_count(word) - 1;
 
-        struct atomic_pair *chunk = pqlf_bucket_chunk(bucket, index);
+    if (!writer || word_count(load_acquire(&bucket->tail)) > last)
+        return false;
 
-        if ((uintptr_t)chunk == CHUNK_SENTINEL)
-            break;
+    const struct announcement *theirs =
+        &quickheap_room_of(writer)->announcement;
+    const pq_item *slot =
+        pqlf_bucket_chunk(bucket, last / CHUNK_ITEMS) + last % CHUNK_ITEMS;
 
-        struct atomic_pair *slot = &chunk[used % CHUNK_ITEMS];
+    item->value = load_acquire(&theirs->value);
+    item->key = load_acquire(&theirs->key);
+    return load_acquire(&theirs->tail) == make_tail(slot, last);
+}
 
-        if (!holds_item(bucket, slot) &&
-            (bucket_claim(bucket, slot, sentinel) ||
-             is_sentinel(bucket, self, slot)))
-            break;
-    }
-    return used;
+static void prefetch_chunk(const struct bucket *bucket, size_t index)
+{
+    const char *chunk = (const char *)pqlf_bucket_chunk(bucket, index);
+
+#pragma GCC unroll 16
+    for (size_t byte = 0; byte < CHUNK_BYTES; byte += CACHE_LINE)
+        __builtin_prefetch(chunk + byte);
 }
 
 void pqlf_bucket_read(const struct bucket *bucket, size_t from, size_t count,
                       pq_item *items)
 {
-    for (size_t done = 0; done < count; done += CHUNK_ITEMS)
-        read_settled_pairs(
-            items + done,
-            pqlf_bucket_chunk(bucket, (from + done) / CHUNK_ITEMS),
-            min_size(count - done, CHUNK_ITEMS));
-}
+    uint64_t word = load_seq_cst(&bucket->word);
 
-size_t pqlf_bucket_count(const struct bucket *bucket)
-{
-    size_t used = hinted_count(bucket);
+    if (count != 0 && from + count == word_count(word) &&
+        read_announced(bucket, word, &items[count - 1]))
+        count--;
+    for (size_t done = 0; done < count; done += CHUNK_ITEMS) {
+        size_t index = (from + done) / CHUNK_ITEMS;
 
-    for (; used < BUCKET_ITEMS; used++) {
-        const struct atomic_pair *chunk =
-            pqlf_bucket_chunk(bucket, used / CHUNK_ITEMS);
-
-        if ((uintptr_t)chunk <= CHUNK_SENTINEL ||
-            !holds_item(bucket, &chunk[used % CHUNK_ITEMS]))
-            break;
+        if (done + (size_t)(CHUNKS_AHEAD + 1) * CHUNK_ITEMS <= count)
+            prefetch_chunk(bucket, index + CHUNKS_AHEAD);
+        memcpy(items + done, pqlf_bucket_chunk(bucket, index),
+               min_size(count - done, CHUNK_ITEMS) * sizeof *items);
     }
-    return used;
 }

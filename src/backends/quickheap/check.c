@@ -6,7 +6,7 @@
 struct walk {
     uint64_t count;
     uint64_t highest; /* of the keys and bounds passed */
-    uint64_t last_marker;
+    size_t taken;     /* by refills, of items that no bucket held */
     const char *(*visit)(void *context, pq_item item); /* may be NULL */
     void *context;
     const char *complaint; /* the visitor's first */
@@ -21,24 +21,18 @@ static void count_item(struct walk *walk, pq_item item)
 
 static pq_item item_in(const struct bucket *bucket, size_t index)
 {
-    const struct atomic_pair *slot =
-        pqlf_bucket_chunk(bucket, index / CHUNK_ITEMS) + index % CHUNK_ITEMS;
-
-    return (pq_item){load_acquire(&slot->first), load_acquire(&slot->second)};
+    return pqlf_bucket_chunk(bucket, index / CHUNK_ITEMS)[index % CHUNK_ITEMS];
 }
 
 static const char *check_bucket(struct walk *walk, struct entry entry)
 {
     const struct bucket *bucket = link_target(entry.link);
-    size_t count = pqlf_bucket_count(bucket);
+    size_t count = bucket_count(bucket);
     size_t taken = link_taken(entry.link);
 
     if (entry.bound < walk->highest)
         return "a bound is at least every key and bound before it";
-    if (taken == 0 && bucket->marker != entry.bound - 1)
-        return "a marker is just below its bucket's range";
     walk->highest = entry.bound;
-    walk->last_marker = bucket->marker;
     for (size_t i = 0; i < count; i++) {
         pq_item item = item_in(bucket, i);
         uint64_t key = item.key;
@@ -51,7 +45,8 @@ static const char *check_bucket(struct walk *walk, struct entry entry)
             count_item(walk, item);
         walk->highest = max_size(walk->highest, key);
     }
-    return taken == 0 ? NULL : "a bucket held the items taken from it";
+    walk->taken += taken;
+    return NULL;
 }
 
 static const char *check_entry(struct walk *walk, struct entry entry)
@@ -87,9 +82,50 @@ static const char *check_spine(struct walk *walk, struct row spine)
             return "the spine has at most FANOUT entries of one height";
         broken = check_entry(walk, row_entry(spine, i));
     }
-    if (!broken && walk->last_marker == UINT64_MAX)
-        return "the last bucket does not span every key";
     return broken;
+}
+
+static struct entry entry_for(struct row row, uint64_t key)
+{
+    size_t index = row.count - 1;
+
+    while (index > 0 && row.bounds[index] > key)
+        index--;
+
+    const struct node *node = link_target(row.links[index]);
+
+    return link_height(row.links[index]) == 0 ? row_entry(row, index)
+                                              : entry_for(node_row(node), key);
+}
+
+static const char *check_inbox(struct walk *walk, const struct front *front,
+                               struct bucket *bucket)
+{
+    struct inbox inbox = {front->inbox.last_near, bucket, NULL};
+    uint64_t generation = pqlf_bucket_generation(inbox.bucket);
+    bool frozen = bucket_is_frozen(inbox.bucket);
+
+    if (entry_for(front_spine(front), inbox.last_near + 1).bound !=
+        inbox.last_near + 1)
+        return "the inbox begins at a bound";
+    for (size_t i = 0; i < bucket_count(inbox.bucket); i++) {
+        pq_item item = item_in(inbox.bucket, i);
+        struct entry entry = entry_for(front_spine(front), item.key);
+
+        if (item.key <= inbox.last_near ||
+            pqlf_bucket_generation(link_target(entry.link)) >= generation) {
+            if (!frozen)
+                return "an open inbox has given nothing away";
+        } else if (inbox_is_delivered(bucket)) {
+            return "a delivered inbox has no share left";
+        } else if (item.key == entry.bound && link_taken(entry.link) != 0 &&
+                   walk->taken > 0) {
+            walk->taken--;
+        } else {
+            count_item(walk, item);
+        }
+    }
+    return NULL;
 }
 
 const char *pqlf_quickheap_walk(const struct quickheap *queue, uint64_t *count,
@@ -117,6 +153,12 @@ const char *pqlf_quickheap_walk(const struct quickheap *queue, uint64_t *count,
 
     const char *broken = check_spine(&walk, front_spine(front));
 
+    if (!broken && front_inbox(front).older)
+        broken = check_inbox(&walk, front, front->inbox.older);
+    if (!broken && front_inbox(front).bucket)
+        broken = check_inbox(&walk, front, front->inbox.bucket);
+    if (!broken && walk.taken != 0)
+        broken = "a bucket or the inbox held the items taken from it";
     *count = walk.count;
     return broken ? broken : walk.complaint;
 }

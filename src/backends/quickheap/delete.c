@@ -24,7 +24,13 @@ static ALWAYS_INLINE pq_status get_min(struct quickheap *queue,
 
     while (status == RETRY) {
         struct front *front = hazard_protect_root(self, &queue->root);
-        enum attempt attempt = try_min_in_front(front, max_key, item, remove);
+
+        /* Beside other threads, a load and then a CAS would be two misses. */
+        if (remove)
+            prefetch_to_write(queue->is_modern, &front->state);
+
+        enum attempt attempt =
+            try_min_in_front(front, front_state(front), max_key, item, remove);
 
         /* A lost CAS has brought the line here, so one retry is cheap. */
         if (attempt == ATTEMPT_LOST) {

@@ -12,16 +12,12 @@ enum attempt {
     ATTEMPT_FROZEN,
 };
 
-static ALWAYS_INLINE enum attempt try_min_in_front(struct front *front,
-                                                   uint64_t max_key,
-                                                   pq_item *item, bool remove)
+/* `without` is the live state less its first item. */
+static ALWAYS_INLINE enum attempt try_first(struct front *front, uint64_t state,
+                                            const pq_item *first,
+                                            uint64_t without, uint64_t max_key,
+                                            pq_item *item, bool remove)
 {
-    uint64_t state = front_state(front);
-    uint64_t without;
-    const pq_item *first = front_first(front, state, &without);
-
-    if (unlikely(state_is_frozen(state)))
-        return ATTEMPT_FROZEN;
     if (unlikely(first->key >= max_key)) {
         if (first == &front->items[front->end])
             return ATTEMPT_USED_UP;
@@ -33,6 +29,30 @@ static ALWAYS_INLINE enum attempt try_min_in_front(struct front *front,
         return ATTEMPT_LOST;
     *item = *first;
     return ATTEMPT_DONE;
+}
+
+/* For a plain state, as most of a large queue's are. */
+static ALWAYS_INLINE enum attempt try_min_in_run(struct front *front,
+                                                 uint64_t state,
+                                                 uint64_t max_key,
+                                                 pq_item *item, bool remove)
+{
+    return try_first(front, state, &front->items[state],
+                     state_advanced(state, 1), max_key, item, remove);
+}
+
+static ALWAYS_INLINE enum attempt try_min_in_front(struct front *front,
+                                                   uint64_t state,
+                                                   uint64_t max_key,
+                                                   pq_item *item, bool remove)
+{
+    if (unlikely(state_is_frozen(state)))
+        return ATTEMPT_FROZEN;
+
+    uint64_t without;
+    const pq_item *first = front_first(front, state, &without);
+
+    return try_first(front, state, first, without, max_key, item, remove);
 }
 
 #endif

@@ -145,6 +145,7 @@ struct edit {
     size_t index;
     size_t removed;
     struct pieces pieces;
+    size_t looks_left; /* 0 unless the search is from the left */
 };
 
 /* A private copy of a node's entries. The next level down takes the hazard. */
@@ -238,6 +239,25 @@ static bool edit_entry(struct draft *draft, struct row row, size_t index,
     return regroup(draft, row, index, &children, edit);
 }
 
+static bool edit_from_left(struct draft *draft, struct row row,
+                           const struct pieces *old, struct edit *edit)
+{
+    uint64_t bound = old->bounds[0];
+
+    for (size_t index = 0; index < row.count && row.bounds[index] <= bound &&
+                           edit->looks_left > 1;
+         index++) {
+        if (index + 1 < row.count && row.bounds[index + 1] < bound)
+            continue;
+        if (edit_entry(draft, row, index, old, edit))
+            return true;
+        if (draft->fault != DRAFT_BUCKET_GONE)
+            return false;
+        edit->looks_left -= edit->looks_left > 1;
+    }
+    return draft_fail(draft, DRAFT_BUCKET_GONE);
+}
+
 /*
  * Finds the old buckets under the row, and turns the edit's pieces, which
  * replace them, into an edit of the row. Recurses once for each level.
@@ -248,6 +268,8 @@ static bool edit_row(struct draft *draft, struct row row,
     uint64_t bound = old->bounds[0];
 
     /* Many buckets may have that bound. */
+    if (edit->looks_left != 0)
+        return edit_from_left(draft, row, old, edit);
     for (size_t index = row.count; index-- > 0;) {
         if (row.bounds[index] > bound)
             continue;
@@ -260,9 +282,10 @@ static bool edit_row(struct draft *draft, struct row row,
 }
 
 bool pqlf_directory_replace(struct draft *draft, const struct pieces *old,
-                            const struct pieces *pieces)
+                            const struct pieces *pieces, bool near_start)
 {
-    struct edit edit = {.pieces = *pieces};
+    struct edit edit = {.pieces = *pieces,
+                        .looks_left = near_start ? 2 * FANOUT : 0};
 
     if (!edit_row(draft, draft->spine, old, &edit))
         return false;

@@ -34,6 +34,11 @@ struct node {
     uint64_t links[FANOUT];
 };
 
+static inline struct row node_row(const struct node *node)
+{
+    return (struct row){node->bounds, node->links, node->count};
+}
+
 static inline struct entry row_entry(struct row row, size_t index)
 {
     return (struct entry){row.bounds[index], row.links[index]};
@@ -44,15 +49,11 @@ static inline bool spine_has_nodes(struct row spine)
     return spine.count != 0 && link_height(spine.links[spine.count - 1]) != 0;
 }
 
-/* How many items a bucket under this spine takes before it is split. */
-static inline size_t bucket_limit(struct row spine)
+static inline bool spine_is_large(struct row spine)
 {
-    bool large =
-        spine.count >= LARGE_FROM_NODES &&
-        (link_height(spine.links[spine.count - LARGE_FROM_NODES]) != 0 ||
-         link_height(spine.links[spine.count - 1]) > 1);
-
-    return large ? BUCKET_ITEMS : SHORT_BUCKET_ITEMS;
+    return spine.count >= LARGE_FROM_NODES &&
+           (link_height(spine.links[spine.count - LARGE_FROM_NODES]) != 0 ||
+            link_height(spine.links[spine.count - 1]) > 1);
 }
 
 /* Frees every node and bucket of a directory that no call can be reading. */
@@ -74,8 +75,10 @@ bool pqlf_directory_pack(struct draft *draft);
 /*
  * Puts the pieces in place of the old buckets, if those are still neighbours in
  * one node or in the spine. There is at most one piece fewer than old buckets.
+ * Among equal bounds it looks from the last, or with `near_start` only at the
+ * first few.
  */
 bool pqlf_directory_replace(struct draft *draft, const struct pieces *old,
-                            const struct pieces *pieces);
+                            const struct pieces *pieces, bool near_start);
 
 #endif

@@ -2,8 +2,13 @@
 
 #include "bucket.h"
 #include "core/random.h"
+#include "merge_sort.h"
+#include "spread.h"
 
 #define SAMPLES 7
+
+/* Slices are made of whole bins. */
+#define ITEMS_FOR_A_BIN TUNED(16, 2)
 
 /* Items that have left the pile, all of them after those that stay. */
 struct upper {
@@ -22,33 +27,44 @@ bool pqlf_pile_make_room(struct pile *pile, size_t count)
     if (!items)
         return false;
     pile->items = items;
-    pile->upper = items + PILE_ARRAY(BUCKET_ITEMS + 1);
+    pile->upper = items + PILE_ARRAY(LARGEST_PILE);
     return true;
 }
 
-/* Whether refills have left a bucket's next item. *taken counts down. */
-static bool is_left(pq_item item, uint64_t bound, size_t *taken)
+/* Whether the next item is in the range, and refills have left it. */
+static bool is_left(struct reading *reading, pq_item item, uint64_t last)
 {
-    if (item.key != bound || *taken == 0)
-        return item.key >= bound;
-    --*taken;
+    uint64_t bound = reading->entry.bound;
+
+    if (item.key > last || item.key < bound)
+        return false;
+    if (item.key != bound || reading->taken == 0)
+        return true;
+    reading->taken--;
     return false;
 }
 
 void pqlf_pile_add_part(struct pile *pile, struct reading *reading, size_t most)
 {
     pq_item *items = pile->items + pile->count;
-    size_t count = min_size(reading->count - reading->done, most);
+    size_t source = 0;
+    size_t start = 0;
 
-    pqlf_bucket_read(link_target(reading->entry.link), reading->done, count,
+    while (reading->done >= reading->ends[source])
+        start = reading->ends[source++];
+
+    bool in_inbox = source != 0;
+    size_t count = min_size(reading->ends[source] - reading->done, most);
+
+    pqlf_bucket_read(reading->sources[source], reading->done - start, count,
                      items);
     reading->done += count;
-    if (likely(link_taken(reading->entry.link) == 0)) {
+    if (likely(!in_inbox && link_taken(reading->entry.link) == 0)) {
         pile->count += count;
         return;
     }
     for (size_t i = 0; i < count; i++)
-        if (is_left(items[i], reading->entry.bound, &reading->taken))
+        if (is_left(reading, items[i], in_inbox ? reading->last : UINT64_MAX))
             pile->items[pile->count++] = items[i];
 }
 
@@ -61,9 +77,9 @@ static uint64_t largest_key(const struct pile *pile)
     return largest;
 }
 
-bool pqlf_pile_add_smallest(struct pile *pile, struct entry entry, size_t count)
+bool pqlf_pile_add_smallest(struct pile *pile, struct reading reading)
 {
-    struct reading reading = reading_begin(entry, count);
+    size_t count = reading.count;
     bool dropped = false;
     uint64_t cutoff = 0; /* from here up, an item may follow a dropped one */
 
@@ -165,16 +181,17 @@ static struct upper peel(struct pile *pile, size_t keep)
 }
 
 /* Pieces are made from the highest down; see put_in_order. */
-static bool add_piece(struct pieces *pieces, struct pool_cache *cache,
+static bool add_piece(struct pieces *pieces, const struct pile *pile,
                       struct upper part)
 {
-    struct bucket *bucket =
-        pqlf_bucket_create(cache, part.bound, part.items, part.count);
+    struct pool_cache *cache = &pile->self->cache;
+    struct bucket *bucket = pqlf_bucket_create(cache, part.items, part.count);
 
     if (!bucket) {
         pqlf_pieces_discard(pieces, cache);
         return false;
     }
+    bucket_set_generation(bucket, pile->generation);
     pieces->bounds[pieces->count] = part.bound;
     pieces->links[pieces->count++] = make_link(bucket, 0, 0);
     return true;
@@ -196,35 +213,132 @@ static void put_in_order(struct pieces *pieces)
     reverse(pieces->links, pieces->count);
 }
 
-bool pqlf_pile_shrink(struct pile *pile, size_t most, struct pieces *pieces)
+/* The last piece to be made takes all that is left. */
+static bool add_rest(struct pieces *pieces, const struct pile *pile)
+{
+    if (!add_piece(pieces, pile,
+                   (struct upper){pile->bound, pile->count, pile->items}))
+        return false;
+    put_in_order(pieces);
+    return true;
+}
+
+static bool halve(struct pile *pile, size_t most, struct pieces *pieces)
 {
     if (pieces)
         pieces->count = 0;
     while (pile->count > most) {
         struct upper upper = peel(pile, pile->count / 2);
 
-        if (pieces && !add_piece(pieces, &pile->self->cache, upper))
+        if (pieces && !add_piece(pieces, pile, upper))
             return false;
     }
+    return true;
+}
+
+bool pqlf_pile_shrink(struct pile *pile, size_t most, struct pieces *pieces)
+{
+    if (!halve(pile, most, pieces))
+        return false;
     if (pieces)
         put_in_order(pieces);
     return true;
 }
 
+/*
+ * A pile with a share of the inbox can be more than a bucket holds, and so can
+ * what a poor pivot cuts from it. This puts the lower half of that back.
+ */
+static void return_half(struct pile *pile, struct upper *upper)
+{
+    size_t half = upper->count / 2;
+    pq_item *end = pile->items + pile->count;
+
+    pqlf_merge_sort(pile->kernels, upper->items, upper->count, end);
+    memcpy(end, upper->items, half * sizeof *end);
+    pile->count += half;
+    upper->items += half;
+    upper->count -= half;
+    upper->bound = upper->items->key;
+}
+
 bool pqlf_pile_split(struct pile *pile, struct pieces *pieces)
 {
-    struct pool_cache *cache = &pile->self->cache;
     size_t share = max_size(pile->count, SHORT_BUCKET_ITEMS) / SPLIT_WAYS;
 
     pieces->count = 0;
-    while (pile->count > share + share / 2)
-        if (!add_piece(pieces, cache, peel(pile, pile->count - share)))
+    while (pile->count > min_size(share + share / 2, BUCKET_ITEMS)) {
+        struct upper upper = peel(pile, pile->count - share);
+
+        if (unlikely(upper.count > BUCKET_ITEMS))
+            return_half(pile, &upper);
+        if (!add_piece(pieces, pile, upper))
             return false;
-    if (!add_piece(pieces, cache,
-                   (struct upper){pile->bound, pile->count, pile->items}))
-        return false;
-    put_in_order(pieces);
-    return true;
+    }
+    return add_rest(pieces, pile);
+}
+
+/* Makes a piece of each stretch of bins that has at most `most` items. */
+static bool slice_bins(const struct spread *spread, size_t most,
+                       struct pieces *pieces)
+{
+    const struct pile *pile = spread->pile;
+    size_t start = 0;
+    uint64_t bound = pile->bound;
+
+    pieces->count = 0;
+    for (size_t bin = 1; bin <= spread->last_bin; bin++) {
+        size_t end = bin_start(spread, bin);
+
+        if (spread->ends[bin] - start <= most || end == start ||
+            spread->ends[bin] == end)
+            continue;
+        if (pieces->count == MAX_PIECES - 1)
+            break;
+        if (!add_piece(
+                pieces, pile,
+                (struct upper){bound, end - start, spread->items + start}))
+            return false;
+        start = end;
+        bound = spread->lowest + ((uint64_t)bin << spread->shift);
+    }
+    return add_piece(
+        pieces, pile,
+        (struct upper){bound, pile->count - start, spread->items + start});
+}
+
+/* For a pile that is in order already, as ties and rising keys are. */
+static bool slice_by_position(const struct pile *pile, size_t most,
+                              struct pieces *pieces)
+{
+    struct upper part = {pile->bound, 0, pile->items};
+
+    pieces->count = 0;
+    for (size_t left = pile->count;; part.bound = part.items->key) {
+        part.count =
+            pieces->count == MAX_PIECES - 1 ? left : min_size(left, most);
+        if (!add_piece(pieces, pile, part))
+            return false;
+        left -= part.count;
+        if (left == 0)
+            return true;
+        part.items += part.count;
+    }
+}
+
+bool pqlf_pile_slice(struct pile *pile, size_t most, struct pieces *pieces)
+{
+    struct spread spread;
+
+    if (pqlf_is_in_order(pile->items, pile->count))
+        return slice_by_position(pile, most, pieces);
+    /* Where ties or clusters crowd into one bin, pivots do better. */
+    if (pile->count <= most ||
+        pqlf_spread_count(&spread, pile, pile->count / ITEMS_FOR_A_BIN) >
+            pile->count / TUNED(4, 2))
+        return halve(pile, most, pieces) && add_rest(pieces, pile);
+    pqlf_spread_move(&spread);
+    return slice_bins(&spread, most, pieces);
 }
 
 void pqlf_pieces_discard(struct pieces *pieces, struct pool_cache *cache)

@@ -37,8 +37,8 @@ bool pqlf_draft_publish(struct draft *draft, size_t removed)
             return draft_fail(draft, DRAFT_NO_MEMORY);
         block = pqlf_spare_borrow(&loan, size);
     }
-    pqlf_front_make(block, size, self, draft->spine, draft->run + removed,
-                    count);
+    pqlf_front_make(block, size, self, draft->spine, draft->inbox,
+                    draft->run + removed, count);
     if (front_is_own(old, self) && !draft->frugal)
         front_grant_all_cells(block);
 

@@ -10,11 +10,12 @@
 #ifndef PQLF_QUICKHEAP_DRAFT_H
 #define PQLF_QUICKHEAP_DRAFT_H
 
+#include "bucket.h"
 #include "quickheap.h"
 #include "work_space.h"
 
 /* Its pieces, and on each level the nodes of one path and of one packing. */
-#define DRAFT_MAX_MADE (MAX_PIECES + TUNED(3, 6) * LEVELS)
+#define DRAFT_MAX_MADE (MAX_PIECES + 6 * LEVELS)
 
 enum draft_fault {
     DRAFT_OUTDATED, /* the root has moved on */
@@ -27,6 +28,7 @@ struct draft {
     struct thread *self;
     struct front *old;
     struct row spine;
+    struct inbox inbox;
     pq_item *run;
     size_t count; /* items in the run */
     enum draft_fault fault;
@@ -51,6 +53,7 @@ static inline void draft_begin(struct draft *draft, struct quickheap *queue,
     draft->self = self;
     draft->old = old;
     draft->spine = front_spine(old);
+    draft->inbox = front_inbox(old);
     draft->run = work_space_of(self)->run + 1;
     draft->count = 0;
     draft->frugal = false;
@@ -91,6 +94,17 @@ static inline void draft_drop(struct draft *draft, struct retired_node *block,
 {
     draft->dropped[draft->dropped_count].block = block;
     draft->dropped[draft->dropped_count++].bytes = bytes;
+}
+
+static inline void draft_drop_inboxes(struct draft *draft)
+{
+    struct inbox inbox = draft->inbox;
+
+    if (inbox.bucket)
+        draft_drop(draft, &inbox.bucket->retired, bucket_bytes(INBOX_ITEMS));
+    if (inbox.older)
+        draft_drop(draft, &inbox.older->retired, bucket_bytes(INBOX_ITEMS));
+    draft->inbox = NO_INBOX;
 }
 
 #endif

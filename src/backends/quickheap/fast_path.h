@@ -37,6 +37,36 @@ static ALWAYS_INLINE bool quickheap_appends(const struct front *front,
     return key >= front->limit;
 }
 
+/*
+ * The bucket for that key, if it is the inbox or in the spine, and the thread
+ * protects it already. Otherwise NULL.
+ */
+static ALWAYS_INLINE struct bucket *
+quickheap_bucket_at_hand(const struct thread *self, const struct front *front,
+                         uint64_t key)
+{
+    struct row spine = front_spine(front);
+    uint64_t link;
+    size_t hazard = HAZARD_INBOX;
+
+    if (unlikely(spine.count == 0))
+        return NULL;
+    if (key > front->inbox.last_near) {
+        link = (uintptr_t)front->inbox.bucket;
+    } else {
+        size_t index = search_padded(spine.bounds, spine.count, key);
+
+        link = spine.links[index];
+        hazard = spine_hazard(spine, index);
+    }
+    /* Only a plain link to a bucket is an address, as a hazard is. */
+    if (unlikely(load_relaxed(&self->hazards[hazard]) != opaque(link)))
+        return NULL;
+    if (!link)
+        __builtin_unreachable();
+    return (struct bucket *)link;
+}
+
 static ALWAYS_INLINE bool quickheap_try_append(void *state, struct thread *self,
                                                const struct front *front,
                                                pq_item item)
@@ -51,10 +81,21 @@ static ALWAYS_INLINE bool quickheap_try_insert_in_front(struct thread *self,
     return try_add_cell(self, front, item);
 }
 
-static ALWAYS_INLINE bool quickheap_try_delete(struct front *front,
-                                               uint64_t max_key, pq_item *item)
+/* A delete reads the state, and takes the first of these two if that is plain.
+ */
+static ALWAYS_INLINE bool quickheap_try_delete_from_run(struct front *front,
+                                                        uint64_t state,
+                                                        uint64_t max_key,
+                                                        pq_item *item)
 {
-    return try_min_in_front(front, max_key, item, true) == ATTEMPT_DONE;
+    return try_min_in_run(front, state, max_key, item, true) == ATTEMPT_DONE;
+}
+
+static ALWAYS_INLINE bool quickheap_try_delete(struct front *front,
+                                               uint64_t state, uint64_t max_key,
+                                               pq_item *item)
+{
+    return try_min_in_front(front, state, max_key, item, true) == ATTEMPT_DONE;
 }
 
 #endif

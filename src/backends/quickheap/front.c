@@ -5,7 +5,8 @@
 /* Beside its items and cells, a front holds an end for the run and the list. */
 #define ENDS 2
 
-_Static_assert(HEADER_BYTES % sizeof(pq_item) == 0, "cells are aligned");
+_Static_assert(offsetof(struct front, inbox) % sizeof(pq_item) == 0,
+               "cells are aligned");
 _Static_assert(HEADER_BYTES + CACHE_LINE +
                        (2 * PUBLISHED_ENTRIES + TUNED(0, SEARCH_BLOCK)) *
                            sizeof(uint64_t) +
@@ -18,17 +19,21 @@ static size_t cell_share(const struct front *front)
     return max_size(front->cell_count / CELL_SHARES, SMALLEST_CELL_SHARE);
 }
 
-/* A note of up to `count` cells, from one that the front has or its end. */
+/* A note of up to `count` cells. `first` counts them from the last, as 1. */
 static uint64_t note_of(const struct front *front, size_t first, size_t count)
 {
-    return first + min_size(count, front->cell_count - first) * ONE_CELL;
+    size_t cell = front->cell_count - first;
+
+    return cell + min_size(count, cell) * ONE_CELL;
 }
 
 bool pqlf_front_reserve(struct front *front, uint64_t *note)
 {
     size_t first = load_relaxed(&front->reserved);
     /* A thread that has had the cells to itself so far takes all the rest. */
-    size_t count = first == next_cell(*note) ? FRONT_CELLS : cell_share(front);
+    size_t count = first == front->cell_count - next_cell(*note)
+                       ? FRONT_CELLS
+                       : cell_share(front);
 
     if (first < front->cell_count)
         first = fetch_add_relaxed(&front->reserved, count);
@@ -36,6 +41,21 @@ bool pqlf_front_reserve(struct front *front, uint64_t *note)
         return false;
     *note = note_of(front, first, count);
     return true;
+}
+
+uint64_t pqlf_front_absorb(const struct front *front, uint64_t state)
+{
+    size_t cursor = state_cursor(state);
+    size_t first = state_cell(state, 0);
+
+    /* The next front must have room for the run, a list and one item more. */
+    if (first + LIST_ITEMS != cursor ||
+        front->end - first + LIST_ITEMS >= FRONT_ITEMS)
+        return 0;
+    for (size_t place = 1; place < LIST_ITEMS; place++)
+        if (state_cell(state, place) != first + place)
+            return 0;
+    return front->items[cursor - 1].key < front->items[cursor].key ? first : 0;
 }
 
 uint64_t pqlf_front_freeze(struct front *front)
@@ -79,7 +99,7 @@ static size_t cells_offset(size_t entries)
 
     return entries
                ? (HEADER_BYTES + spine + CACHE_LINE - 1) & -(size_t)CACHE_LINE
-               : HEADER_BYTES;
+               : offsetof(struct front, inbox);
 }
 
 size_t pqlf_front_room(size_t size, size_t entries)
@@ -107,7 +127,7 @@ static void release(struct pool_cache *cache, struct retired_node *front)
     pool_free(cache, front, ((struct front *)front)->size);
 }
 
-static void set_spine(struct front *front, struct row spine)
+static void set_spine(struct front *front, struct row spine, struct inbox inbox)
 {
     size_t padded = padded_count(spine.count);
 
@@ -116,13 +136,15 @@ static void set_spine(struct front *front, struct row spine)
     front->limit = spine.count ? spine.bounds[0] : UINT64_MAX;
     if (spine.count == 0)
         return;
+    front->inbox = inbox;
     memcpy(front->bounds, spine.bounds, spine.count * sizeof(uint64_t));
     pad_bounds(front->bounds, spine.count, padded);
     memcpy(front->links, spine.links, spine.count * sizeof(uint64_t));
 }
 
 void pqlf_front_make(void *block, size_t size, struct thread *self,
-                     struct row spine, const pq_item *run, size_t count)
+                     struct row spine, struct inbox inbox, const pq_item *run,
+                     size_t count)
 {
     struct front *front = block;
     /* The next front must have room for this one's items, and one more. */
@@ -139,7 +161,7 @@ void pqlf_front_make(void *block, size_t size, struct thread *self,
     front->maker = self;
     front->makers_cells = note_of(front, 1, cell_share(front));
     front->reserved = 1 + cell_share(front);
-    set_spine(front, spine);
+    set_spine(front, spine, inbox);
     if (count != 0)
         memcpy(front->items + front->cell_count, run, count * sizeof *run);
     front->items[0] = front->items[front->end] = (pq_item){UINT64_MAX, 0};

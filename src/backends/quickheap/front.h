@@ -33,11 +33,20 @@ _Static_assert(LIST_ITEMS <= 54 / CELL_BITS, "the list fits in the state");
 _Static_assert(FRONT_CELLS + FRONT_ITEMS < STATE_FROZEN,
                "the cursor fits in the state");
 
+/* See inbox.h. Keys above last_near go there. */
+struct inbox {
+    uint64_t last_near;
+    struct bucket *bucket;
+    struct bucket *older; /* or NULL */
+};
+
+#define NO_INBOX ((struct inbox){UINT64_MAX, NULL, NULL})
+
 /* Once it is published, only three words of a front change. */
 struct front {
     struct retired_node retired;
     atomic_word state;
-    atomic_word reserved; /* cells from here on are nobody's */
+    atomic_word reserved; /* one more than the cells given out, or higher */
 
     /*
      * The cells and then the run. The first cell ends the list, and items[end]
@@ -56,8 +65,16 @@ struct front {
     uint64_t *links;
     uint32_t size; /* in bytes */
     uint32_t cell_count;
+
+    /* A front with no entries has its cells here instead. */
+    struct inbox inbox;
     uint64_t bounds[];
 };
+
+static inline struct inbox front_inbox(const struct front *front)
+{
+    return front->entries != 0 ? front->inbox : NO_INBOX;
+}
 
 static ALWAYS_INLINE struct row front_spine(const struct front *front)
 {
@@ -85,9 +102,30 @@ static inline bool state_is_frozen(uint64_t state)
     return state & STATE_FROZEN;
 }
 
+/* Live, with an empty list. Such a state is just its cursor. */
+static inline bool state_is_plain(uint64_t state)
+{
+    return state < STATE_FROZEN;
+}
+
+/* Live, and not full. */
+static inline bool state_takes_a_cell(uint64_t state)
+{
+    return !(state &
+             (STATE_FROZEN |
+              CELL_MASK << (HEAD_SHIFT - CELL_BITS * (LIST_ITEMS - 1))));
+}
+
 static inline bool state_is_full(uint64_t state)
 {
     return state_cell(state, LIST_ITEMS - 1) != 0;
+}
+
+static inline bool front_is_used_up(const struct front *front)
+{
+    uint64_t state = front_state(front);
+
+    return state_cursor(state) == front->end && state_cell(state, 0) == 0;
 }
 
 static inline uint64_t state_without_head(uint64_t state)
@@ -154,7 +192,7 @@ static ALWAYS_INLINE uint64_t state_with_cell(const struct front *front,
 
 /*
  * A note of a thread's unused cells has the next in its lowest byte, and their
- * number above that.
+ * number above that. Cells are used from the last down, away from the run.
  */
 #define ONE_CELL ((uint64_t)1 << 8)
 
@@ -181,11 +219,17 @@ static inline size_t next_cell(uint64_t note)
 
 static inline uint64_t without_next_cell(uint64_t note)
 {
-    return note + 1 - ONE_CELL;
+    return note - 1 - ONE_CELL;
 }
 
 /* Gets the thread more cells; returns false if the front has none left. */
 bool pqlf_front_reserve(struct front *front, uint64_t *note);
+
+/*
+ * For a full list. Falling keys leave it in order just before the cursor, and
+ * then this gives the state that has the same items in its run. Otherwise 0.
+ */
+uint64_t pqlf_front_absorb(const struct front *front, uint64_t state);
 
 /* Stops all changes, and returns the last state. Any thread may repeat it. */
 uint64_t pqlf_front_freeze(struct front *front);
@@ -205,12 +249,13 @@ size_t pqlf_front_room(size_t size, size_t entries);
 
 /* Makes a private front in a block that has room for it. */
 void pqlf_front_make(void *block, size_t size, struct thread *self,
-                     struct row spine, const pq_item *run, size_t count);
+                     struct row spine, struct inbox inbox, const pq_item *run,
+                     size_t count);
 
 /* Gives the maker of a private front all of its cells. */
 static inline void front_grant_all_cells(struct front *front)
 {
-    front->makers_cells = 1 + (front->cell_count - 1) * ONE_CELL;
+    front->makers_cells = (front->cell_count - 1) * (ONE_CELL + 1);
     front->reserved = front->cell_count;
 }
 
@@ -219,7 +264,8 @@ static inline bool front_is_own(const struct front *front,
                                 const struct thread *self)
 {
     return front->maker == self &&
-           next_cell(front->makers_cells) + front->makers_cells / ONE_CELL >=
+           front->cell_count - next_cell(front->makers_cells) +
+                   front->makers_cells / ONE_CELL >=
                min_size(load_relaxed(&front->reserved), front->cell_count);
 }
 

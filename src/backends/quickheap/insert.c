@@ -2,7 +2,8 @@
 #include "insert.h"
 
 #include "calls.h"
-#include "room.h"
+#include "delivery.h"
+#include "inbox.h"
 
 static pq_status insert_in_front(struct quickheap *queue, struct thread *self,
                                  struct front *front, pq_item item)
@@ -18,9 +19,17 @@ static pq_status insert_in_front(struct quickheap *queue, struct thread *self,
                 return RETRY;
             break;
         }
-        if (state_is_full(state) ||
-            !(has_cell(*note) || pqlf_front_reserve(front, note)))
+        if (!has_cell(*note) && !pqlf_front_reserve(front, note))
             break;
+        if (state_is_full(state)) {
+            uint64_t absorbed = pqlf_front_absorb(front, state);
+
+            if (absorbed == 0)
+                break;
+            /* a full list -> the same items, in the run. */
+            cas_seq_cst(&front->state, state, absorbed);
+            continue;
+        }
         if (try_insert_in_front(front, note, state, item))
             return PQ_OK;
         back_off(self);
@@ -28,28 +37,66 @@ static pq_status insert_in_front(struct quickheap *queue, struct thread *self,
     return pqlf_rebuild_for_insert(queue, self, front, &item, 1);
 }
 
+static pq_status insert_in_inbox(struct quickheap *queue, struct thread *self,
+                                 struct front *front, pq_item item)
+{
+    if (!protect(queue, self, front, HAZARD_INBOX, front->inbox.bucket))
+        return RETRY;
+
+    enum append_result result =
+        pqlf_bucket_append(front->inbox.bucket, self, item, INBOX_ITEMS);
+
+    size_t count = bucket_count(front->inbox.bucket);
+
+    if (result == APPEND_NO_MEMORY)
+        return PQ_ENOMEM;
+    if (result == APPEND_DONE) {
+        /* The delay keeps it apart from calls that waited for a delivery. */
+        if (count > INBOX_ITEMS / 8)
+            pqlf_split_overfull(queue, self);
+        return PQ_OK;
+    }
+    if (result == APPEND_CROWDED)
+        return pqlf_inbox_renew(queue, self, front, RENEW_NEVER);
+    return count == INBOX_ITEMS
+               ? pqlf_inbox_rotate(queue, self, front)
+               : pqlf_inbox_renew(queue, self, front, RENEW_ALWAYS);
+}
+
 static pq_status insert_in_bucket(struct quickheap *queue, struct thread *self,
                                   struct front *front, pq_item item)
 {
     struct entry entry;
-    uint64_t end;
+    uint64_t last;
 
-    if (!find_bucket(queue, self, front, item.key, &entry, &end))
+    if (!find_bucket(queue, self, front, item.key, &entry, &last))
         return RETRY;
 
     struct bucket *bucket = link_target(entry.link);
-    enum append_result result = pqlf_bucket_append(
-        bucket, self, item, bucket_limit(front_spine(front)));
+    enum append_result result =
+        pqlf_bucket_append(bucket, self, item, bucket_limit(queue, front));
 
-    if (result != APPEND_FROZEN)
+    if (result == APPEND_CROWDED)
+        return RETRY;
+    if (result != APPEND_REFUSED)
         return result == APPEND_DONE ? PQ_OK : PQ_ENOMEM;
 
-    bool another_is_at_work = fetch_add_relaxed(&bucket->splitters, 1) != 0 ||
-                              state_is_frozen(front_state(front));
+    bool another_is_at_work =
+        bucket_is_frozen(bucket) || state_is_frozen(front_state(front));
 
     if (another_is_at_work && pqlf_await_successor(queue, self, front))
         return RETRY;
-    return pqlf_rebuild_for_split(queue, self, front, entry, item);
+
+    pq_status status =
+        pqlf_split_bucket(queue, self, front, entry, last, &item);
+
+    /* So many appends call for an inbox, or for one that begins sooner. */
+    if (status == PQ_OK && !queue->has_tickets) {
+        front = hazard_protect_root(self, &queue->root);
+        if (spine_has_nodes(front_spine(front)))
+            pqlf_inbox_renew(queue, self, front, RENEW_ALWAYS);
+    }
+    return status;
 }
 
 pq_status pqlf_quickheap_insert_slowly(struct quickheap *queue,
@@ -60,50 +107,23 @@ pq_status pqlf_quickheap_insert_slowly(struct quickheap *queue,
     do {
         struct front *front = hazard_protect_root(self, &queue->root);
 
-        status = item.key < front->limit || front->entries == 0
-                     ? insert_in_front(queue, self, front, item)
-                     : insert_in_bucket(queue, self, front, item);
+        if (item.key < front->limit || front->entries == 0)
+            status = insert_in_front(queue, self, front, item);
+        else if (item.key > front->inbox.last_near)
+            status = insert_in_inbox(queue, self, front, item);
+        else
+            status = insert_in_bucket(queue, self, front, item);
     } while (status == RETRY);
     return status;
-}
-
-/*
- * Beside other threads, an append misses the cache twice: for the bucket's hint
- * and then for the slot. The slot is most often on the line where this thread
- * last appended, so asking for that line first makes the two misses overlap.
- */
-static bool try_append_among_others(const struct quickheap *queue,
-                                    struct thread *self,
-                                    const struct front *front, pq_item item)
-{
-    struct entry entry;
-    uint64_t end;
-
-    if (front->entries == 0 ||
-        !find_bucket(queue, self, front, item.key, &entry, &end))
-        return false;
-
-    struct bucket *bucket = link_target(entry.link);
-    uint64_t *tail =
-        &quickheap_room_of(self)
-             ->tails[(uintptr_t)bucket / sizeof *bucket % TAIL_GUESSES];
-
-    __builtin_prefetch((const void *)*tail, 1);
-    if (!bucket_try_append(bucket, item))
-        return false;
-    *tail = load_relaxed(&bucket->hint);
-    return true;
 }
 
 pq_status pqlf_quickheap_insert(void *state, struct thread *self, uint64_t key,
                                 uint64_t value)
 {
     struct quickheap *queue = state;
-    struct front *front = hazard_protect_root(self, &queue->root);
     pq_item item = {key, value};
 
-    if (key < front->limit ? try_add_cell(self, front, item)
-                           : try_append_among_others(queue, self, front, item))
+    if (try_insert(queue, self, item))
         return PQ_OK;
     return pqlf_quickheap_insert_slowly(queue, self, item);
 }

@@ -24,34 +24,49 @@ static ALWAYS_INLINE bool try_insert_in_front(struct front *front,
     return true;
 }
 
+/* In place of a hazard, for each bucket's usual one. */
+#define USUAL_HAZARD HAZARD_ROOT
+
 /*
  * Finds and protects the bucket for a key at or above the first bound. Fails if
- * the front has been replaced. Keys from its bound to below *end go there too.
+ * the front has been replaced. Keys from its bound to *last lead there too.
  */
-static ALWAYS_INLINE bool find_bucket(const struct quickheap *queue,
-                                      struct thread *self,
-                                      const struct front *front, uint64_t key,
-                                      struct entry *entry, uint64_t *end)
+static ALWAYS_INLINE bool find_bucket_with(const struct quickheap *queue,
+                                           struct thread *self,
+                                           const struct front *front,
+                                           uint64_t key, size_t chosen,
+                                           struct entry *entry, uint64_t *last)
 {
     struct row spine = front_spine(front);
     size_t index = search_padded(spine.bounds, spine.count, key);
     size_t hazard = spine_hazard(spine, index);
 
     *entry = row_entry(spine, index);
-    *end = index + 1 < spine.count ? spine.bounds[index + 1] : UINT64_MAX;
-    while (protect(queue, self, front, hazard, link_target(entry->link))) {
+    *last = index + 1 < spine.count ? spine.bounds[index + 1] - 1 : UINT64_MAX;
+    for (;;) {
         size_t height = link_height(entry->link);
         const struct node *node = link_target(entry->link);
 
+        if (chosen != USUAL_HAZARD)
+            hazard = height == 0 ? chosen : HAZARD_INNER_NODE;
+        if (unlikely(!protect(queue, self, front, hazard, node)))
+            return false;
         if (height == 0)
             return true;
         index = search_node(node->bounds, node->count, key);
         *entry = (struct entry){node->bounds[index], node->links[index]};
         if (index + 1 < node->count)
-            *end = node->bounds[index + 1];
+            *last = node->bounds[index + 1] - 1;
         hazard = height == 1 ? HAZARD_FAR_BUCKET : HAZARD_INNER_NODE;
     }
-    return false;
+}
+
+static ALWAYS_INLINE bool find_bucket(const struct quickheap *queue,
+                                      struct thread *self,
+                                      const struct front *front, uint64_t key,
+                                      struct entry *entry, uint64_t *last)
+{
+    return find_bucket_with(queue, self, front, key, USUAL_HAZARD, entry, last);
 }
 
 /* These three return false, having done nothing, in all but the plain case. */
@@ -61,11 +76,21 @@ static ALWAYS_INLINE bool try_append(const struct quickheap *queue,
                                      const struct front *front, pq_item item)
 {
     struct entry entry;
-    uint64_t end;
+    uint64_t last;
 
-    return likely(front->entries != 0 &&
-                  find_bucket(queue, self, front, item.key, &entry, &end) &&
-                  bucket_try_append(link_target(entry.link), item));
+    if (unlikely(front->entries == 0))
+        return false;
+    if (item.key > front->inbox.last_near) {
+        entry.link = (uintptr_t)front->inbox.bucket;
+        if (unlikely(!protect(queue, self, front, HAZARD_INBOX,
+                              front->inbox.bucket)))
+            return false;
+    } else if (unlikely(
+                   !find_bucket(queue, self, front, item.key, &entry, &last))) {
+        return false;
+    }
+    prefetch_to_write(queue->is_modern, link_target(entry.link));
+    return bucket_try_append(link_target(entry.link), self, item);
 }
 
 static ALWAYS_INLINE bool try_add_cell(struct thread *self, struct front *front,
@@ -74,8 +99,7 @@ static ALWAYS_INLINE bool try_add_cell(struct thread *self, struct front *front,
     uint64_t state = front_state(front);
     uint64_t *note = own_cells(front, self);
 
-    return likely(!state_is_frozen(state) && !state_is_full(state) &&
-                  has_cell(*note) &&
+    return likely(state_takes_a_cell(state) && has_cell(*note) &&
                   try_insert_in_front(front, note, state, item));
 }
 

@@ -9,23 +9,27 @@
  *   root -> front     [ 3  5  8  9 ]               sorted        front.h
  *           directory    12       40       900     lower bounds  directory.h
  *           buckets   [ 17 12 ] [ 77 41 ] [ ... ]  unsorted      bucket.h
+ *           inbox               [ 950 48 ... ]     on their way  inbox.h
  *
  * The invariant: front and buckets, read from left to right, are in order of
- * key, and equal keys are in order of arrival. Whatever leaves the structure is
+ * key, and equal keys are in order of arrival. An item in the inbox counts as
+ * being at the end of its bucket. Whatever leaves the structure is
  * frozen first, so a front or bucket that is not frozen is in the queue now. A
  * bucket's range never changes while it takes appends.
  *
  * The linearization points:
  *
  *   delete-min, insert below the first bound   the CAS on the front's state
- *   any other insert                           the CAS on the bucket's slot
+ *   any other insert                           the CAS on the bucket's word
  *   find-min, and an empty result              the load of a live state
  *   a call that replaces the front             the CAS on the root (rebuild.c)
  *
  * Frozen things never change, so any thread can replace them. Each new front
- * completes the call that made it, or drops an empty bucket; so the queue is
- * lock-free. Buckets have a largest size, so no step does more than one
- * bucket's work and one path's.
+ * completes the call that made it, or else drops an empty bucket, divides a
+ * large one, gives one its share, or replaces an inbox. Only calls that
+ * complete make more of those to do, so the queue is lock-free. Buckets have a
+ * largest size, so no step does more than one bucket's work and one path's, or
+ * a path's for each share of an inbox.
  *
  * tickets/tickets.c builds cancel and change-key on top of all this. Its sweeps
  * may also have to search all the entries that share one bound.
@@ -33,7 +37,9 @@
 #include "quickheap.h"
 
 #include "backend.h"
+#include "bucket.h"
 #include "calls.h"
+#include "core/vector.h"
 #include "spare.h"
 
 pq_status pqlf_quickheap_create(void *state, struct thread *self)
@@ -43,10 +49,12 @@ pq_status pqlf_quickheap_create(void *state, struct thread *self)
 
     if (!front)
         return PQ_ENOMEM;
-    pqlf_front_make(front, SMALLEST_FRONT, self, (struct row){0}, NULL, 0);
+    pqlf_front_make(front, SMALLEST_FRONT, self, (struct row){0}, NO_INBOX,
+                    NULL, 0);
     front_grant_all_cells(front);
     queue->root = (uintptr_t)front;
     queue->kernels = *pqlf_kernels();
+    queue->is_modern = pqlf_vector_path() != VECTOR_PORTABLE;
     return PQ_OK;
 }
 
@@ -54,8 +62,14 @@ void pqlf_quickheap_destroy(void *state, struct thread *self)
 {
     struct quickheap *queue = state;
     struct front *front = (struct front *)load_acquire(&queue->root);
+    struct pool_cache *cache = self ? &self->cache : NULL;
+    struct inbox inbox = front_inbox(front);
 
-    pqlf_directory_destroy(front_spine(front), self ? &self->cache : NULL);
+    if (inbox.bucket)
+        pqlf_bucket_release(cache, &inbox.bucket->retired);
+    if (inbox.older)
+        pqlf_bucket_release(cache, &inbox.older->retired);
+    pqlf_directory_destroy(front_spine(front), cache);
     /* Idle threads still protect the front, and have cells in it. */
     pqlf_hazard_retire(self, &front->retired, front->size);
 }

@@ -8,9 +8,12 @@
 #include "front.h"
 
 struct quickheap {
-    atomic_word root;       /* the front */
-    struct kernels kernels; /* constant */
-    bool has_tickets;       /* constant: its items are proxies */
+    atomic_word root;        /* the front */
+    struct kernels kernels;  /* constant */
+    atomic_word generations; /* of inboxes; a stamp has room for 2^48 */
+    atomic_word overfull; /* a hint: the key of a far bucket to split, or 0 */
+    bool is_modern;       /* constant: see prefetch_to_write */
+    bool has_tickets;     /* constant: its items are proxies */
 };
 
 extern INTERNAL const struct backend pqlf_quickheap;
@@ -24,8 +27,12 @@ enum {
     HAZARD_FAR_BUCKET,
     HAZARD_SPLITTING,
     HAZARD_DRAFTING,
+    HAZARD_INBOX,
     /* Spine entries have a hazard each, so that inserts seldom need a fence. */
     HAZARD_SPINE,
+
+    /* No step that reads the older inbox looks for a far bucket as usual. */
+    HAZARD_OLDER_INBOX = HAZARD_FAR_BUCKET,
 };
 #define SPINE_HAZARDS TUNED(32, 2)
 
@@ -49,6 +56,20 @@ static inline bool protect(const struct quickheap *queue, struct thread *self,
            load_seq_cst(&queue->root) == (uintptr_t)front;
 }
 
+/* How many items a bucket of that front takes before an insert splits it. */
+static inline size_t bucket_limit(const struct quickheap *queue,
+                                  const struct front *front)
+{
+    return queue->has_tickets && spine_is_large(front_spine(front))
+               ? BUCKET_ITEMS
+               : SHORT_BUCKET_ITEMS;
+}
+
+static inline size_t longest_run_of(const struct quickheap *queue)
+{
+    return min_size(queue->kernels.longest_run, RUN_ITEMS);
+}
+
 static inline void back_off(struct thread *self)
 {
     delay_spin(self, pqlf_backoff_lengthen(&self->backoff));
@@ -56,6 +77,10 @@ static inline void back_off(struct thread *self)
 
 /* Waits a little for another thread to replace the front; true if one has. */
 bool pqlf_await_successor(const struct quickheap *queue, struct thread *self,
+                          const struct front *front);
+
+/* The same, while that thread divides a bucket or delivers the inbox. */
+bool pqlf_await_long_step(const struct quickheap *queue, struct thread *self,
                           const struct front *front);
 
 /*
@@ -76,10 +101,24 @@ pq_status pqlf_rebuild_for_insert(struct quickheap *queue, struct thread *self,
                                   struct front *front, const pq_item *items,
                                   size_t count);
 
-/* Inserts into a frozen bucket, by replacing it. */
-pq_status pqlf_rebuild_for_split(struct quickheap *queue, struct thread *self,
-                                 struct front *front, struct entry entry,
-                                 pq_item item);
+/*
+ * Replaces a bucket, whose range ends at `last`, by a few with room to grow. It
+ * inserts the item as well, unless that is NULL.
+ */
+pq_status pqlf_split_bucket(struct quickheap *queue, struct thread *self,
+                            struct front *front, struct entry entry,
+                            uint64_t last, const pq_item *item);
+
+/* Replaces a near bucket by many, of which the first are each about a run. */
+pq_status pqlf_split_into_runs(struct quickheap *queue, struct thread *self,
+                               struct front *front, struct entry entry);
+
+/* Returns PQ_OK if a refill of that front needs no long step first. */
+pq_status pqlf_prepare_refill(struct quickheap *queue, struct thread *self,
+                              struct front *front);
+
+/* Takes such a step for a later refill, if one is due and there is memory. */
+void pqlf_prepare_ahead(struct quickheap *queue, struct thread *self);
 
 /* New buckets for one or two frozen neighbours, which the thread protects. */
 struct replacement {
@@ -88,11 +127,15 @@ struct replacement {
     struct pieces pieces;
     size_t sifted; /* the dead proxies that the pieces leave out */
     bool is_sweep; /* it adds no item and no bucket */
+    bool is_slice; /* its bucket is one of the first few */
 };
 
+/* A call may have done its own work already, and must not be kept for long. */
+#define PUBLISH_TRIES TUNED(32, 2)
+
 /*
- * Keeps trying for as long as the old buckets are in use, side by side, but a
- * sweep gives up sooner. Unless it succeeds, it frees the pieces.
+ * Tries that often, while the old buckets are in use and side by side. Unless
+ * it succeeds, it frees the pieces.
  */
 pq_status pqlf_rebuild_with(struct quickheap *queue, struct thread *self,
                             struct replacement *change);

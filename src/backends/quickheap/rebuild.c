@@ -1,26 +1,40 @@
-/* The three reasons to replace the front: a refill, a spill and a split. */
+/* Replacing the front for the sake of its own items: refill, merge and spill.
+ */
 #include "bucket.h"
 #include "divide.h"
 #include "draft.h"
+#include "inbox.h"
 #include "tickets/sift.h"
 
 /* How long to leave a replacement to the thread that began it. */
 #define PATIENCE_POLLS TUNED(64, 0)
+#define LONG_POLLS TUNED(256, 0)
 #define POLL_NANOSECONDS 200
 
-/* A call that sweeps has done its own work, and must not be kept for long. */
-#define SWEEP_TRIES TUNED(32, 2)
+/* It leaves that much of the call's delay for later waits. */
+static bool await_successor(const struct quickheap *queue, struct thread *self,
+                            const struct front *front, int polls, uint64_t left)
+{
+    for (; polls > 0; polls--) {
+        if (load_relaxed(&queue->root) != (uintptr_t)front)
+            return true;
+        if (self->delay_left <= left)
+            break;
+        delay_spin(self, POLL_NANOSECONDS);
+    }
+    return false;
+}
 
 bool pqlf_await_successor(const struct quickheap *queue, struct thread *self,
                           const struct front *front)
 {
-    for (int polls = PATIENCE_POLLS; polls > 0; polls--) {
-        if (load_relaxed(&queue->root) != (uintptr_t)front)
-            return true;
-        if (!delay_spin(self, POLL_NANOSECONDS))
-            break;
-    }
-    return false;
+    return await_successor(queue, self, front, PATIENCE_POLLS, 0);
+}
+
+bool pqlf_await_long_step(const struct quickheap *queue, struct thread *self,
+                          const struct front *front)
+{
+    return await_successor(queue, self, front, LONG_POLLS, DELAY_LIMIT / 8);
 }
 
 static struct pile draft_pile(const struct draft *draft, uint64_t bound)
@@ -42,7 +56,7 @@ static bool prepend_bucket(struct draft *draft, size_t removed, uint64_t bound,
                            const pq_item *items, size_t count)
 {
     struct bucket *bucket =
-        pqlf_bucket_create(&draft->self->cache, bound, items, count);
+        pqlf_bucket_create(&draft->self->cache, items, count);
     struct pieces pieces;
 
     if (!bucket)
@@ -55,14 +69,13 @@ static bool prepend_bucket(struct draft *draft, size_t removed, uint64_t bound,
 
 /*
  * Puts an empty bucket behind a run that has none, so that rising keys can be
- * appended. Every last bucket descends from this one, whose bound is never 0.
+ * appended.
  */
 static bool add_tail_bucket(struct draft *draft)
 {
     if (draft->spine.count != 0 || draft->count < TAIL_BUCKET_FROM)
         return true;
-    return prepend_bucket(
-        draft, 0, max_size(draft->run[draft->count - 1].key, 1), NULL, 0);
+    return prepend_bucket(draft, 0, draft->run[draft->count - 1].key, NULL, 0);
 }
 
 /* Leaves the first bucket in place, noting in its entry what the run took. */
@@ -88,11 +101,38 @@ static size_t longest_run(const struct draft *draft, size_t in_first_bucket)
 {
     size_t items = in_first_bucket << min_size(draft->spine.count - 1, 8);
     size_t most = min_size(max_size(items / RUN_SHARE, SHORT_RUN),
-                           draft->queue->kernels.longest_run);
+                           longest_run_of(draft->queue));
 
     return draft->frugal ? min_size(most, pqlf_front_room(draft->old->size,
                                                           draft->spine.count))
                          : most;
+}
+
+/*
+ * For a first bucket that is far. Only a frugal refill takes from one, as the
+ * inbox could not be delivered: it reads the bucket's share where that lies.
+ */
+static bool add_share(struct draft *draft, struct reading *reading)
+{
+    const struct row *spine = &draft->spine;
+
+    if (!draft->frugal || !protect(draft->queue, draft->self, draft->old,
+                                   HAZARD_INBOX, draft->inbox.bucket))
+        return draft_fail(draft, DRAFT_OUTDATED);
+    pqlf_bucket_freeze(draft->inbox.bucket, draft->self);
+    return pqlf_inbox_add_shares(draft->queue, draft->self, draft->old, reading,
+                                 spine->count > 1 ? spine->bounds[1] - 1
+                                                  : UINT64_MAX) ||
+           draft_fail(draft, DRAFT_OUTDATED);
+}
+
+/* After a refill: what the inbox has below the first bound has been taken. */
+static void follow_first_bound(struct draft *draft)
+{
+    if (draft->spine.count == 0)
+        draft_drop_inboxes(draft);
+    else if (draft->spine.bounds[0] > draft->inbox.last_near)
+        draft->inbox.last_near = draft->spine.bounds[0] - 1;
 }
 
 /*
@@ -113,12 +153,16 @@ static bool refill(struct draft *draft)
         return false;
 
     size_t frozen_count = pqlf_bucket_freeze(bucket, draft->self);
+    struct reading reading = reading_begin(first, frozen_count);
     bool partial = false;
 
+    if (unlikely(first.bound > draft->inbox.last_near) &&
+        !add_share(draft, &reading))
+        return false;
     if (draft->frugal)
-        partial = pqlf_pile_add_smallest(&pile, first, frozen_count);
+        partial = pqlf_pile_add_smallest(&pile, reading);
     else if (pqlf_pile_make_room(&pile, frozen_count))
-        pile_add(&pile, first, frozen_count);
+        pile_add(&pile, reading);
     else
         return draft_fail(draft, DRAFT_NO_MEMORY);
     /* What a frugal refill takes is counted by position, dead or not. */
@@ -151,6 +195,10 @@ static pq_status publish_for_min(struct draft *draft, uint64_t max_key,
 
     bool drafted =
         draft->count != 0 || draft->spine.count == 0 || refill(draft);
+
+    if (drafted)
+        follow_first_bound(draft);
+
     bool found = drafted && draft->count != 0 && draft->run[0].key <= max_key;
 
     if (!drafted || !pqlf_draft_publish(draft, found && remove)) {
@@ -167,16 +215,24 @@ pq_status pqlf_rebuild_for_min(struct quickheap *queue, struct thread *self,
                                struct front *front, uint64_t max_key,
                                pq_item *item, bool remove)
 {
-    pq_status status = PQ_ENOMEM;
+    pq_status status = pqlf_prepare_refill(queue, self, front);
 
-    for (bool frugal = false; status == PQ_ENOMEM; frugal = true) {
+    if (status == RETRY)
+        return RETRY;
+    /* That may have moved the root hazard on, before it ran out of memory. */
+    if (status == PQ_ENOMEM)
+        front = hazard_protect_root(self, &queue->root);
+    for (bool frugal = status == PQ_ENOMEM;; frugal = true) {
         struct draft draft;
 
         draft_begin(&draft, queue, self, front);
         draft.frugal = frugal;
         status = publish_for_min(&draft, max_key, item, remove);
+        if (status == PQ_OK && !frugal && spine_has_nodes(draft.spine))
+            pqlf_prepare_ahead(queue, self);
+        if (status != PQ_ENOMEM)
+            return status;
     }
-    return status;
 }
 
 /* Puts one item after its equals, by moving the smaller ones down. */
@@ -229,14 +285,16 @@ static bool spill(struct draft *draft)
     struct bucket *bucket = link_target(first.link);
 
     draft->count = SPILL_KEEP;
-    /* The last bucket keeps its bound, which must stay above 0. */
-    if (draft->spine.count == 1 || link_height(first.link) != 0)
+    /* The last bucket keeps its bound, for rising keys, and so does a far one.
+     */
+    if (draft->spine.count == 1 || link_height(first.link) != 0 ||
+        first.bound > draft->inbox.last_near)
         return prepend_bucket(draft, 0, spilled->key, spilled, count);
     if (!draft_protect(draft, bucket))
         return false;
 
     /* The bucket can grow between the look at its size and the freeze. */
-    size_t frozen_count = bucket_is_small(bucket)
+    size_t frozen_count = bucket_count(bucket) <= SMALL_BUCKET_ITEMS
                               ? pqlf_bucket_freeze(bucket, draft->self)
                               : BUCKET_ITEMS;
 
@@ -247,7 +305,7 @@ static bool spill(struct draft *draft)
 
     memcpy(pile.items, spilled, count * sizeof *spilled);
     pile.count = count;
-    pile_add(&pile, first, frozen_count);
+    pile_add(&pile, reading_begin(first, frozen_count));
     draft_drop(draft, &bucket->retired, bucket_bytes(frozen_count));
     return prepend_bucket(draft, 1, pile.bound, pile.items, pile.count);
 }
@@ -269,53 +327,4 @@ pq_status pqlf_rebuild_for_insert(struct quickheap *queue, struct thread *self,
         return PQ_OK;
     pqlf_draft_abandon(&draft);
     return draft.fault == DRAFT_NO_MEMORY ? PQ_ENOMEM : RETRY;
-}
-
-pq_status pqlf_rebuild_with(struct quickheap *queue, struct thread *self,
-                            struct replacement *change)
-{
-    struct draft draft;
-    size_t tries_left = change->is_sweep ? SWEEP_TRIES : SIZE_MAX;
-
-    do {
-        draft_begin(&draft, queue, self,
-                    hazard_protect_root(self, &queue->root));
-        draft.frugal = change->is_sweep;
-        draft.sifted = change->sifted;
-        for (size_t i = 0; i < change->old.count; i++)
-            draft_drop(&draft, link_target(change->old.links[i]),
-                       bucket_bytes(change->frozen_counts[i]));
-        if (pqlf_directory_replace(&draft, &change->old, &change->pieces) &&
-            pqlf_directory_pack(&draft)) {
-            /* The front is frozen last, so that deletes carry on meanwhile. */
-            pqlf_draft_take_items(&draft);
-            if (pqlf_draft_publish(&draft, 0))
-                return PQ_OK;
-        }
-        pqlf_draft_abandon(&draft);
-    } while (draft.fault == DRAFT_OUTDATED && --tries_left != 0);
-    pqlf_pieces_discard(&change->pieces, &self->cache);
-    return draft.fault == DRAFT_NO_MEMORY ? PQ_ENOMEM : RETRY;
-}
-
-pq_status pqlf_rebuild_for_split(struct quickheap *queue, struct thread *self,
-                                 struct front *front, struct entry entry,
-                                 pq_item item)
-{
-    struct bucket *bucket = link_target(entry.link);
-    struct pile pile = pile_begin(self, &queue->kernels, entry.bound);
-    struct replacement change = {.old = {1, {entry.bound}, {entry.link}}};
-
-    /* Held to the end, so that no other bucket can take its address. */
-    if (!protect(queue, self, front, HAZARD_SPLITTING, bucket))
-        return RETRY;
-    change.frozen_counts[0] = pqlf_bucket_freeze(bucket, self);
-    if (!pqlf_pile_make_room(&pile, change.frozen_counts[0] + 1))
-        return PQ_ENOMEM;
-    pile_add(&pile, entry, change.frozen_counts[0]);
-    change.sifted = sift(queue, pile.items, &pile.count);
-    pile.items[pile.count++] = item;
-    if (!pqlf_pile_split(&pile, &change.pieces))
-        return PQ_ENOMEM;
-    return pqlf_rebuild_with(queue, self, &change);
 }

@@ -6,16 +6,18 @@
 #include "sizes.h"
 
 #define SPARES_OF_A_SIZE 3
-#define TAIL_GUESSES 64
+
+/* The thread's latest single append, which may have failed: see bucket.h. */
+struct announcement {
+    atomic_word tail;
+    atomic_word key;
+    atomic_word value;
+};
 
 struct quickheap_room {
     /* Any thread may borrow these: see spare.h. One that is lent is 0. */
     atomic_word spares[FRONT_SIZES][SPARES_OF_A_SIZE];
-    /*
-     * Where the thread last appended to some buckets, by a hash of the bucket's
-     * address. These are only ever prefetched. Owner thread only.
-     */
-    alignas(CACHE_LINE) uint64_t tails[TAIL_GUESSES];
+    alignas(CACHE_LINE) struct announcement announcement;
 };
 
 _Static_assert(sizeof(struct quickheap_room) <= ROOM_BYTES, "it fits");

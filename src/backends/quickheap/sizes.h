@@ -5,14 +5,14 @@
 #include "core/kernels.h"
 
 /* The most that one refill sorts. */
-#define RUN_ITEMS TUNED(128, 2)
+#define RUN_ITEMS TUNED(224, 2)
 
 /* In a small queue it sorts one item in RUN_SHARE, or SHORT_RUN if more. */
 #define RUN_SHARE 2
 #define SHORT_RUN TUNED(48, 2)
 
 /* The most that a front holds, and the most of those on its list. */
-#define FRONT_ITEMS TUNED(224, 8)
+#define FRONT_ITEMS TUNED(240, 8)
 #define LIST_ITEMS TUNED(9, 3)
 #define CELL_BITS 6
 
@@ -37,39 +37,55 @@
 #define LARGEST_EMPTY_FRONT TUNED(512, SMALLEST_FRONT)
 
 /* A run longer than SPILL_ABOVE keeps SPILL_KEEP and spills the rest. */
-#define SPILL_ABOVE TUNED(160, 3)
-#define SPILL_KEEP TUNED(48, 2)
+#define SPILL_ABOVE TUNED(112, 3)
+#define SPILL_KEEP TUNED(32, 2)
 
 /* A run this long gets a bucket behind it. A smaller queue is just a front. */
 #define TAIL_BUCKET_FROM TUNED(65, 2)
 
 /*
- * Larger buckets miss the caches less, above all when a turn changes hands. But
- * dividing one takes longer and needs room, so only a large queue has them.
+ * Larger buckets miss the caches less, but dividing one takes longer. So most
+ * are split when short, and only deliveries and tickets fill them further.
  */
 #define CHUNK_ITEMS TUNED(64, 4)
-#define BUCKET_CHUNKS TUNED(256, 2)
+#define BUCKET_CHUNKS TUNED(192, 2)
 #define BUCKET_ITEMS ((size_t)BUCKET_CHUNKS * CHUNK_ITEMS)
 #define SHORT_BUCKET_ITEMS ((size_t)TUNED(96, 2) * CHUNK_ITEMS)
 
-/* A queue is large once it has this many directory nodes: some 65 buckets. */
+/* A queue with tickets is large from this many nodes on: some 65 buckets. */
 #define LARGE_FROM_NODES 3
+
+/* The inbox of a queue that has nodes, and the items that a new one leaves
+ * ahead of it. */
+#define INBOX_ITEMS ((size_t)TUNED(64, 1) * CHUNK_ITEMS)
+#define NEAR_ITEMS TUNED(4 * INBOX_ITEMS, 1)
+
+/* A delivery splits a bucket of this size, though it could hold more. */
+#define FAR_BUCKET_ITEMS TUNED(6144, 7)
+
+/* A bucket, its shares of both inboxes, and one item more. */
+#define LARGEST_PILE (BUCKET_ITEMS + 2 * INBOX_ITEMS + 1)
+
+/* A first bucket of more than this is cut into runs before a refill. */
+#define SLICE_ABOVE TUNED(768, 6)
+#define MAX_BINS TUNED(2048, 8)
 
 /* The most that a pile holds with no more memory than a thread always has. */
 #define SMALL_PILE_ITEMS TUNED(SHORT_BUCKET_ITEMS + 1, 6)
 
-/* The chunks that a bucket's header names, and then its first table. */
-#define NEAR_CHUNKS TUNED(2, 1)
-#define MIDDLE_CHUNKS TUNED(15, 1)
+/* A bucket's header names one chunk, a short table and then a long one. */
+#define TIERS TUNED(3, 2)
+#define MIDDLE_CHUNKS TUNED(16, 1)
 
-/* A spill takes in the first bucket if that has at most this many chunks. */
-#define SMALL_BUCKET_CHUNKS TUNED(3, 1)
+/* A spill takes in the first bucket if that is no larger than this. */
+#define SMALL_BUCKET_ITEMS ((size_t)TUNED(3, 1) * CHUNK_ITEMS)
 
 /* A full bucket becomes this many. */
 #define SPLIT_WAYS TUNED(4, 2)
 
-/* Each piece is a quarter of what was left, or more: log(342) / log(4/3). */
-#define MAX_PIECES TUNED(24, 8)
+/* For slices. Partitions make fewer, each a quarter of what was left or more.
+ */
+#define MAX_PIECES TUNED(48, 8)
 
 /* Entries in a directory node, and on each level of the spine. */
 #define FANOUT TUNED(32, 4)

@@ -14,11 +14,12 @@ struct work_space {
     uint64_t bounds[DRAFT_ENTRIES];
     uint64_t links[DRAFT_ENTRIES];
 
+    uint16_t bin_ends[MAX_BINS]; /* see spread.h */
     alignas(CACHE_LINE) pq_item pile[2 * PILE_ARRAY(SMALL_PILE_ITEMS)];
 };
 
 _Static_assert(sizeof(struct work_space) <= SCRATCH_BYTES, "it fits");
-_Static_assert(2 * PILE_ARRAY(BUCKET_ITEMS + 1) * sizeof(pq_item) <=
+_Static_assert(2 * PILE_ARRAY(LARGEST_PILE) * sizeof(pq_item) <=
                    LARGE_SCRATCH_BYTES,
                "the large scratch space holds a pile of any bucket");
 

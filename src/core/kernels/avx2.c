@@ -20,4 +20,4 @@ KERNEL_TARGET void pqlf_sort_avx2(pq_item *sorted, const pq_item *items,
 }
 
 const struct kernels pqlf_kernels_avx2 = {
-    pqlf_partition_portable, pqlf_sort_avx2, TUNED(128, SORT_ITEMS)};
+    pqlf_partition_portable, pqlf_sort_avx2, SORT_ITEMS};

@@ -51,4 +51,4 @@ static KERNEL_TARGET size_t partition(pq_item *items, size_t count,
 }
 
 const struct kernels pqlf_kernels_avx512 = {partition, pqlf_sort_avx2,
-                                            TUNED(128, SORT_ITEMS)};
+                                            SORT_ITEMS};

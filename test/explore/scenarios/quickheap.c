@@ -1,6 +1,6 @@
 /*
  * In this build a refill sorts two items, a run of four spills, a bucket holds
- * eight, and a directory node four.
+ * eight, and a directory node four. A queue with a node has an inbox of four.
  */
 #include "../scenario.h"
 
@@ -33,6 +33,28 @@ static const struct scenario quickheap[] = {
     {"reservation-against-refill", "i1..7", {"b9,9,9", "m8"}, ON},
     {"a-run-against-a-refill", "i1..12 d*4", {"b3,4,20,20,2", "m3 d"}, ON},
     {"batch-into-the-front", "i11..16", {"b2,1,20,20", "d i1"}, ON},
+    {"two-deliveries", "i1..27 i10", {"i5 i14 i5", "i14 i10"}, ON},
+    {"delivery-against-refill", "i1..27 d*3", {"i4 i5 i4 i9", "d d d"}, ON},
+    {"refills-reach-the-inbox", "i1..27 i5 d*4", {"d d", "d i5 f"}, ON},
+    {"delivery-against-split", "i1..27 i10*7", {"i10*3 i14", "i10*3"}, ON},
+    {"append-against-a-new-inbox", "i1..23", {"i10 i10", "i24..27 i10*5"}, ON},
+    {"batch-against-delivery", "i1..26", {"b9,14,9", "i9 i14 i9 i14"}, ON},
+    {"spill-beside-the-inbox", "i11..37 i15 d*4", {"i5..1", "i15*4"}, ON},
+    {"frugal-shares", "i1..26 i5 i5 i9 d*4 !0", {"d d d d", "d d f"}, ON},
+    {"frugal-shares-and-memory",
+     "i1..26 i5 i5 i6 d*4 ?0",
+     {"d d d", "i5 i1 i2 i3 i4"},
+     ON},
+    {"half-a-delivery", "i1..26 i5 i10 i14 d*4 !1", {"d d d", "d d"}, ON},
+    {"two-slices", "i5 i1 i9 i8 i7 i6 i5 i5 i9 i9 d*2", {"d d", "d i1"}, ON},
+    {"falling-keys", "i40", {"i30..24", "d i27 d"}, ON},
+    {"falling-to-a-tie", "i40", {"i40 i39..35", "f"}, ON},
+    {"two-rotations", "i1..26 i5 i14 i9", {"i5", "i14 i5 i9 i20 i5 i9"}, ON},
+    {"rotation-against-refills", "i1..26 i5 i14 i9 d*3", {"i5", "d d d"}, ON},
+    {"rotation-without-memory",
+     "i1..26 i5 i14 i5 d*3 !2",
+     {"i5 i5", "d d d d"},
+     ON},
     {"batch-with-no-memory", "i1..14 !1", {"b20,0,20,9,9,1", "m3"}, ON},
 };
 ADD_SCENARIOS(quickheap)

@@ -9,6 +9,8 @@ static const struct scenario suspended[] = {
     {"suspended-around-empty", "", .threads = {"i5 f d d", "i3 d d", "i7 d"}},
     {"suspended-growing", "i10..20", .threads = {"i21..24 i9..6", "i8 i22 d"}},
     {"suspended-draining", "i1..12", .threads = {"d*4 f d*4", "d d i6", "f d"}},
+    {"suspended-delivering", "i1..26 i5 i14",
+     .threads = {"i9 i20 i5", "i5 i9 i14 d*6"}, .backend = "quickheap"},
     {"suspended-exiting", "i1..4", .threads = {"d x i2", "d i3 x d"}},
     {"suspended-with-no-memory", "i1..12 !0", .threads = {"d*8", "d d", "d d"}},
     {"suspended-for-long", "i1..6", .threads = {"d i3", "h*20 [ h*120 ]"}},

@@ -92,13 +92,13 @@ static ALWAYS_INLINE bool find_place(void *state, struct thread *self,
                                      struct bucket **bucket)
 {
     struct entry entry;
-    uint64_t end;
+    uint64_t last;
 
     *bucket = NULL;
     if (key < front->limit)
         return true;
     if (unlikely(front->entries == 0 ||
-                 !find_bucket(state, self, front, key, &entry, &end)))
+                 !find_bucket(state, self, front, key, &entry, &last)))
         return false;
     *bucket = link_target(entry.link);
     return true;
@@ -107,7 +107,7 @@ static ALWAYS_INLINE bool find_place(void *state, struct thread *self,
 static ALWAYS_INLINE bool try_put(struct thread *self, struct front *front,
                                   struct bucket *bucket, pq_item proxy)
 {
-    return bucket ? bucket_try_append(bucket, proxy)
+    return bucket ? bucket_try_append(bucket, self, proxy)
                   : try_add_cell(self, front, proxy);
 }
 
@@ -153,7 +153,7 @@ static ALWAYS_INLINE bool tickets_try_move(void *state, struct thread *self,
     if (unlikely(!locator || !find_place(state, self, front, key, &bucket)))
         return false;
     if (bucket)
-        __builtin_prefetch((const void *)load_relaxed(&bucket->hint), 1);
+        __builtin_prefetch(tail_slot(load_relaxed(&bucket->tail)), 1);
 
     struct atomic_pair seen = locator_read(locator);
     uint32_t version = (uint32_t)seen.first + 1;

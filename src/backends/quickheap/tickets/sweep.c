@@ -45,9 +45,7 @@ static size_t choose_in_spine(struct row spine, struct thread *self)
 /* Whether the bucket at `index` may take over the next entry's range. */
 static bool can_merge(struct row row, size_t index)
 {
-    /* A bucket whose bound is 0 must not become the last. */
-    return index + (row.bounds[index] == 0 ? 2 : 1) < row.count &&
-           link_height(row.links[index + 1]) == 0;
+    return index + 1 < row.count && link_height(row.links[index + 1]) == 0;
 }
 
 /*
@@ -70,7 +68,7 @@ static bool choose(struct quickheap *queue, struct thread *self,
 
         if (!protect(queue, self, front, HAZARD_INNER_NODE, node))
             return false;
-        row = (struct row){node->bounds, node->links, node->count};
+        row = node_row(node);
         index = random_below(&self->random, (uint32_t)row.count);
     }
     chosen->count = can_merge(row, index) ? 2 : 1;
@@ -95,7 +93,7 @@ static bool freeze_second(struct replacement *change, const struct pile *pile)
     struct bucket *bucket = link_target(change->old.links[1]);
     size_t room = SMALL_PILE_ITEMS - pile->count;
 
-    if (pqlf_bucket_count(bucket) > room)
+    if (bucket_count(bucket) > room)
         return false;
     change->frozen_counts[1] = pqlf_bucket_freeze(bucket, pile->self);
     return change->frozen_counts[1] <= room;
@@ -131,8 +129,8 @@ static bool add_sifted(const struct quickheap *queue, struct pile *pile,
 static pq_status replace(struct quickheap *queue, struct replacement *change,
                          const struct pile *pile)
 {
-    struct bucket *bucket = pqlf_bucket_create(&pile->self->cache, pile->bound,
-                                               pile->items, pile->count);
+    struct bucket *bucket =
+        pqlf_bucket_create(&pile->self->cache, pile->items, pile->count);
 
     if (!bucket)
         return PQ_ENOMEM;
