@@ -25,8 +25,8 @@ static ALWAYS_INLINE pq_status get_min(struct quickheap *queue,
     while (status == RETRY) {
         struct front *front = hazard_protect_root(self, &queue->root);
 
-        /* Beside other threads, a load and then a CAS would be two misses. */
-        if (remove)
+        /* A load and then a CAS would be two misses. In a crowd it is theft. */
+        if (remove && losses == 0 && self->backoff.window == 0)
             prefetch_to_write(queue->is_modern, &front->state);
 
         enum attempt attempt =

@@ -89,7 +89,8 @@ static ALWAYS_INLINE bool try_append(const struct quickheap *queue,
                    !find_bucket(queue, self, front, item.key, &entry, &last))) {
         return false;
     }
-    prefetch_to_write(queue->is_modern, link_target(entry.link));
+    if (self->backoff.window == 0)
+        prefetch_to_write(queue->is_modern, link_target(entry.link));
     return bucket_try_append(link_target(entry.link), self, item);
 }
 
