@@ -12,7 +12,7 @@ _Static_assert(TURN_LENGTH < DELAY_LIMIT, "a turn leaves time for backoff");
 #define SHORTEST_STAY (32 * (uint64_t)TRIAL_LENGTH)
 #define LONGEST_STAY (4 * SHORTEST_STAY)
 
-/* A holder that completes no call in this time is not busy. */
+/* A holder that completes no call in this time, and is in none, is not busy. */
 #define PROBE_LENGTH TUNED(3000, 1000)
 #define REST_POLL TUNED(150, 1000)
 
@@ -121,7 +121,7 @@ static bool watch_holder(const struct turns *turns, uint64_t *now, uint64_t end)
         uint64_t calls = calls_of(shard);
 
         if (watch_for_rest(turns, holder, now, *now + PROBE_LENGTH) ||
-            calls_of(shard) == calls)
+            (calls_of(shard) == calls && !load_relaxed(&shard->owner->in_call)))
             return false;
     }
     return !watch_for_rest(turns, holder, now, end);
