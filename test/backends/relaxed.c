@@ -78,14 +78,26 @@ static size_t delete_and_rank(struct trial *trial)
     return rank;
 }
 
-START_TEST(deletes_stay_near_the_minimum)
+/* Inserts a key below all that are left, and deletes it. Key 0 must be gone. */
+static void pass_a_new_minimum(struct trial *trial)
 {
-    struct trial *trial = begin_trial(_i);
+    pq_item item;
+
+    ck_assert_int_eq(pq_insert(trial->queue, 0, 0), PQ_OK);
+    ck_assert_int_eq(pq_delete_min(trial->queue, &item), PQ_OK);
+    ck_assert_uint_eq(item.key, 0);
+}
+
+static void drain_near_the_minimum(struct trial *trial, bool with_new_minima)
+{
     size_t threads = trial->fillers + 1;
     size_t sum = 0;
     size_t worst = 0;
 
     for (size_t i = 0; i < ITEMS; i++) {
+        if (with_new_minima && trial->gone[0])
+            pass_a_new_minimum(trial);
+
         size_t rank = delete_and_rank(trial);
 
         sum += rank;
@@ -94,6 +106,17 @@ START_TEST(deletes_stay_near_the_minimum)
     ck_assert_uint_le(sum / ITEMS, MEAN_ERROR * threads);
     ck_assert_uint_le(worst, WORST_ERROR * threads);
     close_queue(trial->queue);
+}
+
+START_TEST(deletes_stay_near_the_minimum)
+{
+    drain_near_the_minimum(begin_trial(_i), false);
+}
+END_TEST
+
+START_TEST(new_minima_do_not_hide_how_far_deletes_have_strayed)
+{
+    drain_near_the_minimum(begin_trial(_i), true);
 }
 END_TEST
 
@@ -123,6 +146,8 @@ int main(void)
 
     add_backend_test(suite, deletes_stay_near_the_minimum, VARIANTS,
                      PQ_RELAXED);
+    add_backend_test(suite, new_minima_do_not_hide_how_far_deletes_have_strayed,
+                     VARIANTS, PQ_RELAXED);
     add_backend_test(suite, peeks_and_bounded_deletes_overlook_nothing,
                      VARIANTS, PQ_RELAXED);
     return run_suite(suite);

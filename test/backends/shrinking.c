@@ -17,7 +17,7 @@
 
 #include <pthread.h>
 
-/* A burst fills about three quarters of one heap's array, or of two heaps'. */
+/* A burst fills about three quarters of a heap's array. */
 enum { BURST = 48000, BURST_BYTES = BURST * sizeof(pq_item) };
 
 /* What a queue may keep for a thread, apart from its items. */
@@ -30,6 +30,9 @@ enum { THREADS = 4 };
 
 static const char *const backends[] = {"mcs-heap", "multiqueue"};
 enum { BACKENDS = COUNT_OF(backends) };
+
+/* The run that has one array. A multiqueue's chunks go back as they empty. */
+enum { MCS_HEAP = 0 };
 
 static atomic_word coarse_time;
 
@@ -61,8 +64,8 @@ static struct worker after_a_burst(int run, size_t left)
     struct worker worker = new_worker(open_named(backends[run % BACKENDS]), 0);
 
     add_items(&worker, BURST);
-    remove_items(&worker, BURST - left);
     ck_assert_uint_gt(pqlf_bytes_in_use(), BURST_BYTES);
+    remove_items(&worker, BURST - left);
     return worker;
 }
 
@@ -148,9 +151,9 @@ START_TEST(a_shrunk_queue_fits_its_items_and_grows_again)
 END_TEST
 
 /* The clock stands still while the queue is full, so no tending sees that. */
-START_TEST(a_queue_that_swings_keeps_its_memory)
+START_TEST(an_array_that_swings_keeps_its_memory)
 {
-    struct worker worker = after_a_burst(_i, 0);
+    struct worker worker = after_a_burst(MCS_HEAP, 0);
     size_t full = pqlf_bytes_in_use();
 
     for (int swing = 0; swing < 6; swing++) {
@@ -163,9 +166,9 @@ START_TEST(a_queue_that_swings_keeps_its_memory)
 }
 END_TEST
 
-START_TEST(a_queue_over_a_quarter_full_keeps_its_memory)
+START_TEST(an_array_over_a_quarter_full_keeps_its_memory)
 {
-    struct worker worker = after_a_burst(_i, BURST / 2);
+    struct worker worker = after_a_burst(MCS_HEAP, BURST / 2);
     size_t full = pqlf_bytes_in_use();
 
     keep_calling(&worker, peek, 1000);
@@ -376,8 +379,8 @@ int main(void)
              BACKENDS * COUNT_OF(kinds));
     add_test(suite, a_shrunk_queue_fits_its_items_and_grows_again,
              BACKENDS * COUNT_OF(leftovers));
-    add_test(suite, a_queue_that_swings_keeps_its_memory, BACKENDS);
-    add_test(suite, a_queue_over_a_quarter_full_keeps_its_memory, BACKENDS);
+    add_test(suite, an_array_that_swings_keeps_its_memory, 1);
+    add_test(suite, an_array_over_a_quarter_full_keeps_its_memory, 1);
     add_test(suite, any_allocation_of_a_shrink_may_fail, (size_t)BACKENDS * 2);
     add_test(suite, an_indexed_heap_shrinks_around_its_survivors, 3);
     add_test(suite, an_indexed_heap_that_swings_keeps_its_memory, 1);

@@ -1,16 +1,12 @@
 /*
- * A lane is one of the multiqueue's sequential queues, with its try-lock. The
- * smallest items are in a sorted deletion buffer, and the newest of the others
- * in an insertion buffer, so that the heap is worked on in runs.
+ * A lane is one of the multiqueue's sequential queues, with its try-lock and
+ * what it shows to threads that do not hold that.
  */
 #ifndef PQLF_MULTIQUEUE_LANE_H
 #define PQLF_MULTIQUEUE_LANE_H
 
 #include "core/atomic.h"
-#include "core/heap.h"
-
-#define DELETION_ITEMS TUNED(32, 3)
-#define INSERTION_ITEMS TUNED(16, 2)
+#include "lazy_heap.h"
 
 /* A zeroed lane is empty, once `top`, `link` and `bit` have been set. */
 struct lane {
@@ -20,61 +16,26 @@ struct lane {
     atomic_word filled; /* whether the lane holds any item */
 
     /* The rest is for the holder. */
-    uint32_t deletion_count; /* 0 only if the lane is empty */
-    uint32_t insertion_count;
-    atomic_word *link;                /* the word that names this lane */
-    struct heap heap;                 /* has room for the buffers' items too */
-    pq_item deletion[DELETION_ITEMS]; /* the smallest last */
-    pq_item insertion[INSERTION_ITEMS];
+    struct lazy_heap heap;
+    atomic_word *link; /* the word that names this lane */
 
     uint64_t bit; /* constant: that of the local state that it was made with */
 };
 
+/* For a lane whose first line this core most likely has already. */
+static inline bool lane_try_lock_own(struct lane *lane)
+{
+    return exchange_seq_cst(&lane->locked, 1) == 0;
+}
+
 static inline bool lane_try_lock(struct lane *lane)
 {
-    return load_relaxed(&lane->locked) == 0 && cas_seq_cst(&lane->locked, 0, 1);
+    return load_relaxed(&lane->locked) == 0 && lane_try_lock_own(lane);
 }
 
 static inline void lane_unlock(struct lane *lane)
 {
     store_release(&lane->locked, 0);
-}
-
-static inline size_t lane_count(const struct lane *lane)
-{
-    return lane->heap.count + lane->deletion_count + lane->insertion_count;
-}
-
-/* The smallest item. The lane must not be empty. */
-static inline pq_item lane_first(const struct lane *lane)
-{
-    return lane->deletion[lane->deletion_count - 1];
-}
-
-/* Makes room for so many more items, or returns false. */
-static inline bool lane_reserve(struct lane *lane, struct pool_cache *cache,
-                                size_t more)
-{
-    size_t count = lane_count(lane) + more;
-
-    return likely(count <= lane->heap.capacity) ||
-           pqlf_heap_reserve(&lane->heap, cache, count);
-}
-
-/* Adds an item; there must be room. Follow it with lane_publish_gain. */
-void pqlf_lane_push(struct lane *lane, pq_item item);
-
-/* Fills an empty deletion buffer with the lane's smallest items. */
-void pqlf_lane_refill(struct lane *lane);
-
-/* Takes the smallest item, which must exist. Then call lane_publish_loss. */
-static inline pq_item lane_pop(struct lane *lane)
-{
-    pq_item item = lane->deletion[--lane->deletion_count];
-
-    if (unlikely(lane->deletion_count == 0))
-        pqlf_lane_refill(lane);
-    return item;
 }
 
 /*
@@ -85,7 +46,7 @@ static inline pq_item lane_pop(struct lane *lane)
  */
 static inline void lane_publish_gain(struct lane *lane, atomic_word *active)
 {
-    uint64_t key = lane_first(lane).key;
+    uint64_t key = lazy_heap_first(&lane->heap).key;
 
     if (key < load_relaxed(&lane->top))
         exchange_seq_cst(&lane->top, key);
@@ -102,23 +63,40 @@ static inline void lane_publish_gain(struct lane *lane, atomic_word *active)
  */
 static inline void lane_publish_loss(struct lane *lane)
 {
-    if (likely(lane->deletion_count != 0)) {
-        store_release(&lane->top, lane_first(lane).key);
+    if (likely(!lazy_heap_is_empty(&lane->heap))) {
+        store_release(&lane->top, lazy_heap_first(&lane->heap).key);
     } else {
         store_release(&lane->filled, false);
         store_release(&lane->top, UINT64_MAX);
     }
 }
 
-/* Takes the first item if its key is at most max_key, and unlocks. */
-static inline bool lane_take_and_unlock(struct lane *lane, uint64_t max_key,
-                                        pq_item *item)
+/* Takes the first item and unlocks, or else declines and keeps the lock. */
+static inline bool lane_try_take_and_unlock(struct lane *lane, pq_item *item)
 {
-    bool found = lane->deletion_count != 0 && lane_first(lane).key <= max_key;
+    pq_item first;
+    uint64_t top;
+
+    if (unlikely(!lazy_heap_try_pop(&lane->heap, &first, &top)))
+        return false;
+    store_release(&lane->top, top);
+    lane_unlock(lane);
+    *item = first;
+    return true;
+}
+
+/* Takes the first item if its key is at most max_key, and unlocks. */
+static inline bool lane_take_and_unlock(struct lane *lane, struct thread *self,
+                                        uint64_t max_key, pq_item *item)
+{
+    bool found = !lazy_heap_is_empty(&lane->heap) &&
+                 lazy_heap_first(&lane->heap).key <= max_key;
 
     if (likely(found)) {
-        *item = lane_pop(lane);
+        pq_item first = lazy_heap_pop(&lane->heap, self);
+
         lane_publish_loss(lane);
+        *item = first;
     }
     lane_unlock(lane);
     return found;

@@ -4,13 +4,17 @@
  * Priority Queues, 2021).
  *
  * Each thread that uses the queue gets a local state, which adds two lanes:
- * buffered heaps under try-locks (lane.h). The thread sticks to a pair of
- * lanes, inserts into either, and deletes from the one with the smaller top,
- * which is its smallest key. If a lock is taken it tries another lane: an
- * insert at once, a delete after a short wait.
+ * sequential queues under try-locks (lane.h). The thread sticks to a pair of
+ * lanes, and deletes from the one with the smaller top, which is its smallest
+ * key. It inserts into one of them, the intake, and changes to the other each
+ * time that it has filled a buffer. If a lock is taken it tries another lane:
+ * an insert at once, a delete after a short wait.
+ *
+ * The paper's queues are array heaps behind two buffers, and pay a cache miss
+ * at each level. These keep the buffers, but sort lazily (lazy_heap.h).
  *
  * The paper's threads draw a new pair after a fixed number of calls. Each draw
- * brings the busy cache lines of two heaps from other cores, and rare draws
+ * brings the busy cache lines of two lanes from other cores, and rare draws
  * make for a large rank error. Here a thread draws a victim lane at such
  * intervals, and reads only its top. If the victim has fallen behind, the
  * thread steals a run of its items, or trades a lane for it (steal.c).
@@ -19,8 +23,8 @@
  * read every top (scan.c). So they overlook no item that is there throughout,
  * and may wait for a lock.
  *
- * About ten times a second, some call shrinks the heaps that have stayed sparse
- * and takes empty lanes out of those that scans and thieves read (upkeep.c).
+ * Up to ten times a second, some call shrinks the lanes' lists of buckets, and
+ * takes empty lanes out of those that scans and thieves read (upkeep.c).
  */
 #include "multiqueue.h"
 
@@ -46,91 +50,116 @@ static void destroy(void *state, struct thread *self)
         struct local_state *local = first_local(queue, bits);
 
         for (size_t i = 0; i < LOCAL_LANES; i++)
-            pqlf_heap_destroy(&local->lanes[i].heap, cache);
+            pqlf_lazy_heap_destroy(&local->lanes[i].heap, cache);
         pool_free(cache, local, sizeof *local);
     }
 }
 
-static NEVER_INLINE bool add_local(struct multiqueue *queue,
-                                   struct thread *self, size_t index)
+static NEVER_INLINE struct local_state *add_local(struct multiqueue *queue,
+                                                  struct thread *self)
 {
+    size_t index = self->id % MAX_LOCALS;
     struct local_state *local = pool_alloc(&self->cache, sizeof *local);
 
     if (!local)
-        return false;
+        return NULL;
     memset(local, 0, sizeof *local);
     local->earlier_top = UINT64_MAX;
+    local->intake = (uintptr_t)&local->lanes[0];
     for (size_t i = 0; i < LOCAL_LANES; i++) {
         local->links[i] = (uintptr_t)&local->lanes[i];
         local->lanes[i].link = &local->links[i];
         local->lanes[i].top = UINT64_MAX;
+        local->lanes[i].heap.limit = UINT64_MAX;
         local->lanes[i].bit = (uint64_t)1 << index;
     }
     /* missing -> made. A loser uses the winner's. */
     if (!cas_seq_cst(&queue->locals[index], 0, (uintptr_t)local))
         pool_free(&self->cache, local, sizeof *local);
     fetch_or_seq_cst(&queue->present, (uint64_t)1 << index);
-    return true;
+    return find_local(queue, self);
 }
 
 /* The thread's local state, made on first use, or NULL for lack of memory. */
 static inline struct local_state *own_local(struct multiqueue *queue,
                                             struct thread *self)
 {
-    size_t index = self->id % MAX_LOCALS;
+    struct local_state *local = find_local(queue, self);
 
-    if (unlikely(!(load_acquire(&queue->present) >> index & 1)) &&
-        !add_local(queue, self, index))
-        return NULL;
-    return (struct local_state *)load_acquire(&queue->locals[index]);
+    return likely(local) ? local : add_local(queue, self);
 }
 
-static NEVER_INLINE struct lane *lock_another(const struct multiqueue *queue,
-                                              struct thread *self,
-                                              const atomic_word *other_link)
+/* Sends later inserts to the pair's other lane, and returns that. */
+static inline struct lane *switch_intake(struct local_state *local)
 {
-    struct lane *lane = lane_in(other_link);
+    bool second = lane_in(&local->intake) == lane_in(&local->links[0]);
+    struct lane *lane = lane_in(&local->links[second]);
 
-    for (unsigned waits = 0; !lane_try_lock(lane);) {
-        await_lane(&waits);
-        lane = pqlf_multiqueue_any_lane(queue, self,
-                                        load_acquire(&queue->present));
-    }
+    store_release(&local->intake, (uintptr_t)lane);
     return lane;
 }
 
-static pq_status insert(void *state, struct thread *self, uint64_t key,
-                        uint64_t value)
+/* Pushes an item that the buffer of a locked lane declined, and unlocks. */
+static NEVER_INLINE pq_status push_and_unlock(struct multiqueue *queue,
+                                              struct thread *self, uint64_t key,
+                                              uint64_t value, struct lane *lane)
 {
-    struct multiqueue *queue = state;
+    size_t settled = lane->heap.buckets.items;
+    bool pushed = pqlf_lazy_heap_push(&lane->heap, self, (pq_item){key, value});
+    bool flushed = lane->heap.buckets.items != settled;
 
+    if (likely(pushed))
+        lane_publish_gain(lane, &queue->active);
+    lane_unlock(lane);
+    if (flushed)
+        switch_intake(find_local(queue, self));
     tend_sometimes(queue, self);
+    return pushed ? PQ_OK : PQ_ENOMEM;
+}
 
+/* For a thread that has no local state yet, or found its intake locked. */
+static NEVER_INLINE pq_status insert_anywhere(struct multiqueue *queue,
+                                              struct thread *self, uint64_t key,
+                                              uint64_t value)
+{
     struct local_state *local = own_local(queue, self);
 
     if (unlikely(!local))
         return PQ_ENOMEM;
 
-    size_t side = random_below(&self->random, LOCAL_LANES);
-    struct lane *lane = lane_in(&local->links[side]);
+    struct lane *lane = switch_intake(local);
 
-    if (unlikely(!lane_try_lock(lane)))
-        lane = lock_another(queue, self, &local->links[!side]);
-
-    bool has_room = lane_reserve(lane, &self->cache, 1);
-
-    if (likely(has_room)) {
-        pqlf_lane_push(lane, (pq_item){key, value});
-        lane_publish_gain(lane, &queue->active);
+    for (unsigned waits = 0; !lane_try_lock(lane);) {
+        await_lane(&waits);
+        lane = pqlf_multiqueue_any_lane(
+            queue, self, load_acquire(&queue->present) | lane->bit);
     }
-    lane_unlock(lane);
-    return has_room ? PQ_OK : PQ_ENOMEM;
+    return push_and_unlock(queue, self, key, value, lane);
 }
 
-static inline bool try_take(struct lane *lane, pq_item *item)
+static pq_status insert(void *state, struct thread *self, uint64_t key,
+                        uint64_t value)
+{
+    struct local_state *local = find_local(state, self);
+
+    if (unlikely(!local))
+        return insert_anywhere(state, self, key, value);
+
+    struct lane *lane = lane_in(&local->intake);
+
+    if (unlikely(!lane_try_lock_own(lane)))
+        return insert_anywhere(state, self, key, value);
+    if (unlikely(!lazy_heap_try_buffer(&lane->heap, (pq_item){key, value})))
+        return push_and_unlock(state, self, key, value, lane);
+    lane_unlock(lane);
+    return PQ_OK;
+}
+
+static inline bool try_take(struct lane *lane, struct thread *self,
+                            pq_item *item)
 {
     return load_relaxed(&lane->filled) && lock_patiently(lane) &&
-           lane_take_and_unlock(lane, UINT64_MAX, item);
+           lane_take_and_unlock(lane, self, UINT64_MAX, item);
 }
 
 static inline bool take_from_pair(struct multiqueue *queue, struct thread *self,
@@ -139,33 +168,68 @@ static inline bool take_from_pair(struct multiqueue *queue, struct thread *self,
     uint64_t countdown = load_relaxed(&local->countdown);
     struct pair pair = pair_at(local);
 
-    if (likely(countdown != 0 && load_relaxed(&pair.better->filled))) {
+    if (countdown != 0 && load_relaxed(&pair.better->filled)) {
         store_relaxed(&local->countdown, countdown - 1);
     } else {
         pqlf_multiqueue_try_steal(queue, self, local);
         pair = pair_at(local);
     }
-    return likely(try_take(pair.better, item)) || try_take(pair.worse, item);
+    return likely(try_take(pair.better, self, item)) ||
+           try_take(pair.worse, self, item);
 }
 
-static pq_status delete_min(void *state, struct thread *self, uint64_t max_key,
-                            pq_item *item)
+static NEVER_INLINE pq_status delete_slowly(struct multiqueue *queue,
+                                            struct thread *self,
+                                            uint64_t max_key, pq_item *item)
 {
-    tend_sometimes(state, self);
+    tend_sometimes(queue, self);
 
     struct local_state *local =
-        max_key == UINT64_MAX ? own_local(state, self) : NULL;
+        max_key == UINT64_MAX ? own_local(queue, self) : NULL;
 
-    if (likely(local && take_from_pair(state, self, local, item)))
+    if (likely(local && take_from_pair(queue, self, local, item)))
         return PQ_OK;
 
-    struct lane *lane = pqlf_multiqueue_take_best(state, max_key, item);
+    struct lane *lane = pqlf_multiqueue_take_best(queue, self, max_key, item);
 
     if (local) {
         store_release(&local->victim, (uintptr_t)lane);
         store_relaxed(&local->countdown, 0);
     }
     return lane ? PQ_OK : PQ_EMPTY;
+}
+
+/* For a locked lane whose front has no second item. */
+static NEVER_INLINE pq_status take_last_of_front(struct multiqueue *queue,
+                                                 struct thread *self,
+                                                 struct lane *lane,
+                                                 pq_item *item)
+{
+    return lane_take_and_unlock(lane, self, UINT64_MAX, item)
+               ? PQ_OK
+               : delete_slowly(queue, self, UINT64_MAX, item);
+}
+
+static pq_status delete_min(void *state, struct thread *self, uint64_t max_key,
+                            pq_item *item)
+{
+    struct local_state *local = find_local(state, self);
+
+    if (unlikely(max_key != UINT64_MAX || !local))
+        return delete_slowly(state, self, max_key, item);
+
+    uint64_t countdown = load_relaxed(&local->countdown);
+    struct lane *lane = lower_of_pair(local);
+
+    if (unlikely(countdown == 0 || !lane_try_lock_own(lane)))
+        return delete_slowly(state, self, UINT64_MAX, item);
+
+    bool taken = lane_try_take_and_unlock(lane, item);
+
+    store_relaxed(&local->countdown, countdown - 1);
+    if (unlikely(!taken))
+        return take_last_of_front(state, self, lane, item);
+    return PQ_OK;
 }
 
 const struct backend pqlf_multiqueue = {

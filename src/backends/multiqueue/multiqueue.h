@@ -15,23 +15,28 @@ struct local_state {
     /* The pair of lanes in use. A link changes only under its lane's lock. */
     alignas(CACHE_LINE) atomic_word links[LOCAL_LANES];
 
-    /* Hints for steal.c. Threads that share this state may race on them. */
-    atomic_word countdown;   /* deletes until the next steal attempt */
-    atomic_word earlier_top; /* the pair's top when no victim was behind */
-    atomic_word victim;      /* a lane worth another attempt, or 0 */
-    atomic_word streak;      /* attempts in a row that went on to steal */
+    /* Hints. Threads that share this state may race on them. */
+    atomic_word intake;       /* the lane that inserts go to */
+    atomic_word countdown;    /* deletes until the next steal attempt */
+    atomic_word earlier_top;  /* the pair's top when no victim was behind */
+    atomic_word victim;       /* a lane worth another attempt, or 0 */
+    atomic_word streak;       /* attempts in a row that went on to steal */
+    atomic_word deferrals;    /* of the next attempt */
+    atomic_word deferred_top; /* the highest top during those */
 
     /* The lanes that were made with this state, whoever uses them now. */
     struct lane lanes[LOCAL_LANES];
 };
 
+_Static_assert(offsetof(struct local_state, links) == 0, "see local_with");
+
 /* A zeroed multiqueue is valid and empty. */
 struct multiqueue {
-    atomic_word present; /* a bit for each local state, set before its use */
+    atomic_word present; /* a bit for each local state, set by its maker */
 
     /*
-     * A part of `present`, with at least the local states whose own lanes hold
-     * items. A bit is set under either lane's lock, and cleared under both.
+     * Bits for at least the local states whose own lanes hold items. A bit is
+     * set under either lane's lock, and cleared under both.
      */
     atomic_word active;
 
@@ -47,12 +52,37 @@ static inline struct lane *lane_in(const atomic_word *link)
     return (struct lane *)load_acquire(link);
 }
 
-/* The local state for the lowest set bit of `bits`, a part of `present`. */
+/* The local state that a link is part of. Links are in its first line. */
+static inline struct local_state *local_with(const atomic_word *link)
+{
+    return (struct local_state *)((uintptr_t)link & -(uintptr_t)CACHE_LINE);
+}
+
+/* The local state for the lowest set bit of `bits`, which must exist. */
 static inline struct local_state *first_local(const struct multiqueue *queue,
                                               uint64_t bits)
 {
     return (struct local_state *)load_acquire(
         &queue->locals[__builtin_ctzl(bits)]);
+}
+
+/* NULL until the thread, or one that shares its place, has made it. */
+static inline struct local_state *find_local(const struct multiqueue *queue,
+                                             const struct thread *self)
+{
+    return (struct local_state *)load_acquire(
+        &queue->locals[self->id % MAX_LOCALS]);
+}
+
+/* The lane with the smaller top. It may be empty though the other is not. */
+static inline struct lane *lower_of_pair(const struct local_state *local)
+{
+    struct lane *first = lane_in(&local->links[0]);
+    struct lane *second = lane_in(&local->links[1]);
+
+    return unpredictable(load_relaxed(&second->top) < load_relaxed(&first->top))
+               ? second
+               : first;
 }
 
 struct pair {
@@ -109,7 +139,8 @@ void pqlf_multiqueue_try_steal(struct multiqueue *queue, struct thread *self,
  * a key up to max_key.
  */
 struct lane *pqlf_multiqueue_take_best(struct multiqueue *queue,
-                                       uint64_t max_key, pq_item *item);
+                                       struct thread *self, uint64_t max_key,
+                                       pq_item *item);
 
 pq_status pqlf_multiqueue_find_min(void *state, struct thread *self,
                                    pq_item *item);
@@ -119,8 +150,9 @@ void pqlf_multiqueue_tend_if_due(struct multiqueue *queue, struct thread *self);
 #define CALLS_PER_TENDING TUNED(32, 1)
 
 /*
- * Every call begins with this. One in CALLS_PER_TENDING reads the clock, chosen
- * by lot because a thread that only peeks has no local state to count in.
+ * For every call that leaves the fast paths. One in CALLS_PER_TENDING reads the
+ * clock, chosen by lot because a thread that only peeks has no local state to
+ * count in.
  */
 static inline void tend_sometimes(struct multiqueue *queue, struct thread *self)
 {

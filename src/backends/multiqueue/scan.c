@@ -20,8 +20,9 @@ static void copy_first(struct best *best, struct lane *lane)
 {
     for (unsigned waits = 0; !lane_try_lock(lane);)
         await_lane(&waits);
-    if (lane->deletion_count != 0 && improves(best, lane_first(lane).key))
-        *best = (struct best){lane, lane_first(lane)};
+    if (!lazy_heap_is_empty(&lane->heap) &&
+        improves(best, lazy_heap_first(&lane->heap).key))
+        *best = (struct best){lane, lazy_heap_first(&lane->heap)};
     lane_unlock(lane);
 }
 
@@ -70,7 +71,8 @@ static struct best scan(struct multiqueue *queue, bool with_value)
 }
 
 struct lane *pqlf_multiqueue_take_best(struct multiqueue *queue,
-                                       uint64_t max_key, pq_item *item)
+                                       struct thread *self, uint64_t max_key,
+                                       pq_item *item)
 {
     for (unsigned waits = 0;;) {
         struct best best = scan(queue, false);
@@ -79,7 +81,7 @@ struct lane *pqlf_multiqueue_take_best(struct multiqueue *queue,
             return NULL;
         if (!lane_try_lock(best.lane))
             await_lane(&waits);
-        else if (lane_take_and_unlock(best.lane, max_key, item))
+        else if (lane_take_and_unlock(best.lane, self, max_key, item))
             return best.lane;
     }
 }

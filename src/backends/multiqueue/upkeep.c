@@ -7,13 +7,13 @@
 
 #define UPKEEP_NANOSECONDS 100000000
 
-static void tend_lane(struct lane *lane, struct thread *self, uint64_t now)
+static void tend_lane(struct lane *lane, struct thread *self)
 {
     if (!lane_try_lock(lane))
         return;
 
     struct surplus surplus =
-        pqlf_heap_tend(&lane->heap, &self->cache, lane_count(lane), now);
+        pqlf_buckets_tend(&lane->heap.buckets, &self->cache);
 
     lane_unlock(lane);
     pqlf_surplus_release(surplus);
@@ -32,7 +32,8 @@ static void deactivate_if_empty(struct multiqueue *queue,
         return;
     if (lane_try_lock(second)) {
         /* Whoever fills either lane next will find the bit clear. */
-        if (lane_count(first) + lane_count(second) == 0)
+        if (lazy_heap_is_empty(&first->heap) &&
+            lazy_heap_is_empty(&second->heap))
             fetch_and_seq_cst(&queue->active, ~first->bit);
         lane_unlock(second);
     }
@@ -53,7 +54,7 @@ void pqlf_multiqueue_tend_if_due(struct multiqueue *queue, struct thread *self)
         struct local_state *local = first_local(queue, bits);
 
         for (size_t i = 0; i < LOCAL_LANES; i++)
-            tend_lane(&local->lanes[i], self, now);
+            tend_lane(&local->lanes[i], self);
         deactivate_if_empty(queue, local);
     }
 }

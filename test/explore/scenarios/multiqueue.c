@@ -14,5 +14,16 @@ static const struct scenario multiqueue[] = {
     {"a-trade-under-an-insert", "i1..30", {"d*5", "d*4 i0", "i2"}, MULTIQUEUE},
     {"a-shared-local-state", "", {"i1 d", "i2", "i3", "i4 d"}, MULTIQUEUE},
     {"a-move-without-memory", "i1..9 ?1", {"d d", "d f"}, MULTIQUEUE},
+    {"an-insert-under-a-thief", "i10..19", {"d", "d d", "i1"}, MULTIQUEUE},
+    {"an-insert-into-a-thiefs-lane",
+     "",
+     {"d d", "i10..15 s1", "", "i1 i2"},
+     MULTIQUEUE},
+    {"a-split-under-a-thief", "i1..30", {"i31..38", "d d d"}, MULTIQUEUE},
+    {"a-spill-under-a-thief", "i30..20", {"i19..14", "d d d"}, MULTIQUEUE},
+    {"refills-without-memory",
+     "i20..45 i4..19 !0",
+     {"d*12", "d*6 f"},
+     MULTIQUEUE},
 };
 ADD_SCENARIOS(multiqueue)

@@ -23,24 +23,15 @@ static const struct scenario shrinking[] = {
 
     /* Thread 0 tends lanes that it has never used. */
     {"upkeep-against-thieves",
-     "i1..30 d*27 g100 f g200",
+     "i1..50 d*47 g100",
      {"f", "d d", "i3 d"},
      MULTIQUEUE},
-    {"upkeep-without-memory",
-     "i1..30 d*27 g100 f g200 ?0",
-     {"f", "d i3"},
-     MULTIQUEUE},
+    {"upkeep-without-memory", "i1..50 d*47 g100 ?0", {"f", "d i3"}, MULTIQUEUE},
     {"upkeep-against-a-lanes-user",
      "",
-     {"s1 g200 f", "i1..14 d*13 g100 f s1 i3 d"},
+     {"s1 g200 f", "i1..40 d*31 s1 d d d"},
      MULTIQUEUE,
      .leap_ms = 1},
-
-    /* One lane has more items in its buffers than in its heap. */
-    {"a-shrink-under-full-buffers",
-     "i1..22 d*12 i23 g100 f g200",
-     {"f", "f"},
-     MULTIQUEUE},
 
     /* Empty lanes are made inactive just as an item comes to one of them. */
     {"deactivation-against-an-insert",
