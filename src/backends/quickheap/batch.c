@@ -8,7 +8,7 @@
  */
 #include "bucket.h"
 #include "calls.h"
-#include "delivery.h"
+#include "inbox.h"
 #include "insert.h"
 
 /* A shorter run is as quick to insert singly. */
@@ -78,7 +78,7 @@ pq_status pqlf_quickheap_insert_many(void *state, struct thread *self,
     struct quickheap *queue = state;
     size_t next = 0;
 
-    pqlf_split_overfull(queue, self);
+    pqlf_inbox_do_chore(queue, self);
     /* Each look for a run that finds none doubles the way to the next look. */
     for (size_t singles = SHORTEST_RUN; next < count;) {
         size_t run =

@@ -29,7 +29,11 @@
 #define ABOVE_COUNT 16
 #define BUCKET_STOPPED ((uint64_t)1 << (ABOVE_COUNT - 1))
 #define BUCKET_FROZEN ((uint64_t)1 << ABOVE_COUNT)
-#define BUCKET_DELIVERED (2 * BUCKET_FROZEN) /* for an inbox */
+
+/* The steps of a frozen inbox's delivery: see delivery.h. */
+#define INBOX_HALF_DELIVERED (2 * BUCKET_FROZEN)
+#define INBOX_REST_BEGUN (4 * BUCKET_FROZEN) /* a hint */
+#define INBOX_DELIVERED (8 * BUCKET_FROZEN)
 
 _Static_assert(BUCKET_ITEMS < BUCKET_STOPPED, "a word holds any count");
 
@@ -88,7 +92,7 @@ static inline bool bucket_is_frozen(const struct bucket *bucket)
 
 static inline bool inbox_is_delivered(const struct bucket *inbox)
 {
-    return load_seq_cst(&inbox->word) & BUCKET_DELIVERED;
+    return load_seq_cst(&inbox->word) & INBOX_DELIVERED;
 }
 
 /* For up to BUCKET_ITEMS. Returns NULL if memory has run out. */

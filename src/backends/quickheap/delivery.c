@@ -1,9 +1,11 @@
 #include "delivery.h"
 
 #include "insert.h"
+#include "merge_sort.h"
 #include "spread.h"
 
 #define ITEMS_FOR_A_BIN 2
+#define SAMPLES 9
 
 /* Buckets are found this many at a time, so that their misses overlap. */
 #define GROUP TUNED(16, 2)
@@ -27,6 +29,7 @@ struct delivery {
     const struct bucket *inbox;
     uint64_t generation;
     size_t count;
+    enum extent extent;
 
     /* The bucket that refused its share, or else the fullest that took one. */
     uint64_t key;
@@ -147,6 +150,56 @@ static enum outcome pass(struct delivery *delivery, struct spread *spread,
     return outcome;
 }
 
+/* The same for every thread that reads the inbox. */
+static uint64_t middle_key(const struct pile *pile)
+{
+    pq_item samples[SAMPLES];
+
+    for (size_t i = 0; i < SAMPLES; i++)
+        samples[i] = pile->items[i * pile->count / SAMPLES];
+    pqlf_merge_sort(pile->kernels, samples, SAMPLES, pile->upper);
+    return samples[SAMPLES / 2].key;
+}
+
+/* Keeps the keys up to `last`, or else those above it. */
+static void keep_side(struct pile *pile, uint64_t last, bool lower)
+{
+    pq_item *upper = pile->upper;
+    size_t low = last == UINT64_MAX
+                     ? pile->count
+                     : pile->kernels->partition(pile->items, pile->count,
+                                                last + 1, upper);
+
+    pile->count = lower ? low : pile->count - low;
+    if (!lower) {
+        pile->upper = pile->items;
+        pile->items = upper;
+    }
+}
+
+/* Leaves on the pile what the delivery is for. False if the inbox has left. */
+static bool select_items(const struct delivery *delivery, struct pile *pile)
+{
+    if (load_seq_cst(&delivery->inbox->word) & INBOX_HALF_DELIVERED) {
+        keep_side(pile, middle_key(pile), false);
+    } else if (delivery->extent == FIRST_HALF) {
+        uint64_t middle = middle_key(pile);
+        uint64_t last = middle;
+        const struct front *front;
+        struct entry entry;
+
+        do {
+            front = front_with(delivery);
+            if (!front)
+                return false;
+        } while (middle > front->inbox.last_near &&
+                 !find_bucket_with(delivery->queue, delivery->self, front,
+                                   middle, HAZARD_SPINE, &entry, &last));
+        keep_side(pile, middle > front->inbox.last_near ? last : middle, true);
+    }
+    return true;
+}
+
 static enum outcome deliver(struct delivery *delivery)
 {
     struct pile pile = pile_begin(delivery->self, &delivery->queue->kernels, 0);
@@ -154,6 +207,10 @@ static enum outcome deliver(struct delivery *delivery)
 
     pile.count = delivery->count;
     pqlf_bucket_read(delivery->inbox, 0, pile.count, pile.items);
+    if (!select_items(delivery, &pile))
+        return OVERTAKEN;
+    if (pile.count == 0)
+        return DELIVERED;
     pqlf_spread_count(&spread, &pile, pile.count / ITEMS_FOR_A_BIN);
     pqlf_spread_move(&spread);
     delivery->fullest = 0;
@@ -190,7 +247,7 @@ static pq_status split_at(struct quickheap *queue, struct thread *self,
  * faster than they fill, and keeps any one call from having to do many. It
  * is left to a later call, so that the two together do not make a long one.
  */
-void pqlf_split_overfull(struct quickheap *queue, struct thread *self)
+bool pqlf_split_overfull(struct quickheap *queue, struct thread *self)
 {
     uint64_t key = load_relaxed(&queue->overfull) != 0
                        ? exchange_seq_cst(&queue->overfull, 0)
@@ -199,16 +256,18 @@ void pqlf_split_overfull(struct quickheap *queue, struct thread *self)
     if (key != 0)
         split_at(queue, self, hazard_protect_root(self, &queue->root), key,
                  FAR_BUCKET_ITEMS);
+    return key != 0;
 }
 
 pq_status pqlf_deliver(struct quickheap *queue, struct thread *self,
-                       struct bucket *inbox)
+                       struct bucket *inbox, enum extent extent)
 {
     struct delivery delivery = {.queue = queue,
                                 .self = self,
                                 .inbox = inbox,
                                 .generation = pqlf_bucket_generation(inbox),
-                                .count = bucket_count(inbox)};
+                                .count = bucket_count(inbox),
+                                .extent = extent};
     enum outcome outcome = DELIVERED;
 
     /* A bucket that refuses its share gets it by being replaced. */
@@ -223,8 +282,9 @@ pq_status pqlf_deliver(struct quickheap *queue, struct thread *self,
     }
     if (outcome == OVERTAKEN || outcome == NO_MEMORY)
         return outcome == OVERTAKEN ? RETRY : PQ_ENOMEM;
-    /* frozen -> delivered. */
-    fetch_or_seq_cst(&inbox->word, BUCKET_DELIVERED);
+    /* frozen -> half delivered -> delivered. */
+    fetch_or_seq_cst(&inbox->word, extent == FIRST_HALF ? INBOX_HALF_DELIVERED
+                                                        : INBOX_DELIVERED);
     if (delivery.fullest >= FAR_BUCKET_ITEMS)
         store_relaxed(&queue->overfull, delivery.key);
     return PQ_OK;

@@ -163,7 +163,9 @@ static pq_status finish_older(struct quickheap *queue, struct thread *self,
         return RETRY;
     if (!older || inbox_is_delivered(older))
         return PQ_OK;
-    return pqlf_deliver(queue, self, older) == PQ_ENOMEM ? PQ_ENOMEM : RETRY;
+    return pqlf_deliver(queue, self, older, ALL_THE_REST) == PQ_ENOMEM
+               ? PQ_ENOMEM
+               : RETRY;
 }
 
 static pq_status retry_unless_no_memory(pq_status status)
@@ -185,8 +187,26 @@ pq_status pqlf_inbox_rotate(struct quickheap *queue, struct thread *self,
     status = replace(queue, self, inbox, SAME_RANGE);
     /* If memory runs out now, the next rotation will say so. */
     if (status == PQ_OK)
-        pqlf_deliver(queue, self, inbox);
+        pqlf_deliver(queue, self, inbox, FIRST_HALF);
     return retry_unless_no_memory(status);
+}
+
+void pqlf_inbox_do_chore(struct quickheap *queue, struct thread *self)
+{
+    const uint64_t steps =
+        INBOX_HALF_DELIVERED | INBOX_REST_BEGUN | INBOX_DELIVERED;
+
+    if (pqlf_split_overfull(queue, self))
+        return;
+
+    const struct front *front = hazard_protect_root(self, &queue->root);
+    struct bucket *older = front_inbox(front).older;
+
+    /* half delivered -> ours to finish. The next rotation does if we do not. */
+    if (older && protect(queue, self, front, HAZARD_OLDER_INBOX, older) &&
+        (load_relaxed(&older->word) & steps) == INBOX_HALF_DELIVERED &&
+        !(fetch_or_seq_cst(&older->word, INBOX_REST_BEGUN) & INBOX_REST_BEGUN))
+        pqlf_deliver(queue, self, older, ALL_THE_REST);
 }
 
 pq_status pqlf_inbox_renew(struct quickheap *queue, struct thread *self,
@@ -206,7 +226,7 @@ pq_status pqlf_inbox_renew(struct quickheap *queue, struct thread *self,
         bool used = pqlf_bucket_freeze(inbox, self) != 0 || front->inbox.older;
 
         wanted |= used && renewal == RENEW_IF_USED;
-        status = pqlf_deliver(queue, self, inbox);
+        status = pqlf_deliver(queue, self, inbox, ALL_THE_REST);
         if (status != PQ_OK)
             return status;
     }

@@ -46,6 +46,9 @@ enum renewal { RENEW_ALWAYS, RENEW_IF_USED, RENEW_NEVER };
 pq_status pqlf_inbox_renew(struct quickheap *queue, struct thread *self,
                            struct front *front, enum renewal renewal);
 
+/* Takes the next long step that a rotation has left, if there is one. */
+void pqlf_inbox_do_chore(struct quickheap *queue, struct thread *self);
+
 /*
  * For a reading of a frozen bucket of that front, whose range ends at `last`.
  * Adds what frozen inboxes have yet to deliver to it. Fails if the front has

@@ -2,7 +2,6 @@
 #include "insert.h"
 
 #include "calls.h"
-#include "delivery.h"
 #include "inbox.h"
 
 static pq_status insert_in_front(struct quickheap *queue, struct thread *self,
@@ -51,9 +50,9 @@ static pq_status insert_in_inbox(struct quickheap *queue, struct thread *self,
     if (result == APPEND_NO_MEMORY)
         return PQ_ENOMEM;
     if (result == APPEND_DONE) {
-        /* The delay keeps it apart from calls that waited for a delivery. */
-        if (count > INBOX_ITEMS / 8)
-            pqlf_split_overfull(queue, self);
+        /* One for each new chunk, apart from the call that made the inbox. */
+        if (count % CHUNK_ITEMS == 1 && count > TUNED(1, 0))
+            pqlf_inbox_do_chore(queue, self);
         return PQ_OK;
     }
     if (result == APPEND_CROWDED)
