@@ -3,6 +3,9 @@
 #include "delivery.h"
 #include "draft.h"
 
+/* Near buckets that keep filling call for an inbox that begins sooner. */
+#define SPLITS_TO_RENEW TUNED(8, 2)
+
 static void add_share(struct reading *reading, const struct bucket *inbox)
 {
     uint64_t generation = pqlf_bucket_generation(inbox);
@@ -232,4 +235,14 @@ pq_status pqlf_inbox_renew(struct quickheap *queue, struct thread *self,
     }
     return retry_unless_no_memory(
         replace(queue, self, inbox, wanted ? NEW_RANGE : NO_SUCCESSOR));
+}
+
+void pqlf_inbox_note_split(struct quickheap *queue, struct thread *self)
+{
+    struct front *front = hazard_protect_root(self, &queue->root);
+
+    if (spine_has_nodes(front_spine(front)) &&
+        (!front->inbox.bucket ||
+         fetch_add_relaxed(&queue->near_splits, 1) % SPLITS_TO_RENEW == 0))
+        pqlf_inbox_renew(queue, self, front, RENEW_ALWAYS);
 }

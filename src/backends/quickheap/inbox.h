@@ -46,6 +46,9 @@ enum renewal { RENEW_ALWAYS, RENEW_IF_USED, RENEW_NEVER };
 pq_status pqlf_inbox_renew(struct quickheap *queue, struct thread *self,
                            struct front *front, enum renewal renewal);
 
+/* For an insert that has split a bucket. Large queues get their inbox so. */
+void pqlf_inbox_note_split(struct quickheap *queue, struct thread *self);
+
 /* Takes the next long step that a rotation has left, if there is one. */
 void pqlf_inbox_do_chore(struct quickheap *queue, struct thread *self);
 

@@ -89,12 +89,8 @@ static pq_status insert_in_bucket(struct quickheap *queue, struct thread *self,
     pq_status status =
         pqlf_split_bucket(queue, self, front, entry, last, &item);
 
-    /* So many appends call for an inbox, or for one that begins sooner. */
-    if (status == PQ_OK && !queue->has_tickets) {
-        front = hazard_protect_root(self, &queue->root);
-        if (spine_has_nodes(front_spine(front)))
-            pqlf_inbox_renew(queue, self, front, RENEW_ALWAYS);
-    }
+    if (status == PQ_OK && !queue->has_tickets)
+        pqlf_inbox_note_split(queue, self);
     return status;
 }
 

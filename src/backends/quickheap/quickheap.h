@@ -12,9 +12,12 @@ struct quickheap {
     struct kernels kernels;  /* constant */
     atomic_word generations; /* of inboxes; a stamp has room for 2^48 */
     atomic_word overfull; /* a hint: the key of a far bucket to split, or 0 */
-    bool is_modern;       /* constant: see prefetch_to_write */
-    bool has_tickets;     /* constant: its items are proxies */
+    atomic_word near_splits; /* a hint: by inserts, beside an inbox */
+    bool is_modern;          /* constant: see prefetch_to_write */
+    bool has_tickets;        /* constant: its items are proxies */
 };
+
+_Static_assert(sizeof(struct quickheap) <= CACHE_LINE, "a queue is small");
 
 extern INTERNAL const struct backend pqlf_quickheap;
 extern INTERNAL const struct backend pqlf_quickheap_with_tickets;

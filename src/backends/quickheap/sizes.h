@@ -60,8 +60,8 @@
 #define INBOX_ITEMS ((size_t)TUNED(64, 1) * CHUNK_ITEMS)
 #define NEAR_ITEMS TUNED(4 * INBOX_ITEMS, 1)
 
-/* A delivery splits a bucket of this size, though it could hold more. */
-#define FAR_BUCKET_ITEMS TUNED(6144, 7)
+/* A delivery splits a bucket of this size, while it still fits a small pile. */
+#define FAR_BUCKET_ITEMS TUNED(5888, 7)
 
 /* A bucket, its shares of both inboxes, and one item more. */
 #define LARGEST_PILE (BUCKET_ITEMS + 2 * INBOX_ITEMS + 1)
