@@ -1,7 +1,7 @@
 # The insides of one backend or family: its shape, its parts and its bounds.
 
 subjects = {'array': [], 'btree': [], 'descriptors': [], 'quickheap': [], 'relaxed': []}
-subjects += {'multiqueue': [], 'reserve': []}
+subjects += {'inbox': [], 'multiqueue': [], 'reserve': []}
 
 # Link-time optimisation binds calls before the linker can divert them.
 if not get_option('b_lto')
