@@ -145,7 +145,8 @@ struct edit {
     size_t index;
     size_t removed;
     struct pieces pieces;
-    size_t looks_left; /* 0 unless the search is from the left */
+    enum position position;
+    size_t looks_left; /* near the start */
 };
 
 /* A private copy of a node's entries. The next level down takes the hazard. */
@@ -245,7 +246,7 @@ static bool edit_from_left(struct draft *draft, struct row row,
     uint64_t bound = old->bounds[0];
 
     for (size_t index = 0; index < row.count && row.bounds[index] <= bound &&
-                           edit->looks_left > 1;
+                           edit->looks_left != 0;
          index++) {
         if (index + 1 < row.count && row.bounds[index + 1] < bound)
             continue;
@@ -253,7 +254,7 @@ static bool edit_from_left(struct draft *draft, struct row row,
             return true;
         if (draft->fault != DRAFT_BUCKET_GONE)
             return false;
-        edit->looks_left -= edit->looks_left > 1;
+        edit->looks_left -= edit->looks_left != 0;
     }
     return draft_fail(draft, DRAFT_BUCKET_GONE);
 }
@@ -268,24 +269,26 @@ static bool edit_row(struct draft *draft, struct row row,
     uint64_t bound = old->bounds[0];
 
     /* Many buckets may have that bound. */
-    if (edit->looks_left != 0)
+    if (edit->position == NEAR_THE_START)
         return edit_from_left(draft, row, old, edit);
     for (size_t index = row.count; index-- > 0;) {
         if (row.bounds[index] > bound)
             continue;
         if (edit_entry(draft, row, index, old, edit))
             return true;
-        if (draft->fault != DRAFT_BUCKET_GONE || row.bounds[index] < bound)
+        if (draft->fault != DRAFT_BUCKET_GONE || row.bounds[index] < bound ||
+            edit->position == LAST_OF_ITS_BOUND)
             return false;
     }
     return draft_fail(draft, DRAFT_BUCKET_GONE);
 }
 
 bool pqlf_directory_replace(struct draft *draft, const struct pieces *old,
-                            const struct pieces *pieces, bool near_start)
+                            const struct pieces *pieces, enum position position)
 {
     struct edit edit = {.pieces = *pieces,
-                        .looks_left = near_start ? 2 * FANOUT : 0};
+                        .position = position,
+                        .looks_left = (size_t)2 * FANOUT};
 
     if (!edit_row(draft, draft->spine, old, &edit))
         return false;

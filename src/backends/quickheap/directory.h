@@ -72,13 +72,15 @@ bool pqlf_directory_open(struct draft *draft);
 /* Packs entries into nodes until no height has more than FANOUT. */
 bool pqlf_directory_pack(struct draft *draft);
 
+/* Where a bucket is among those of its bound. A key leads to the last. */
+enum position { ANYWHERE, LAST_OF_ITS_BOUND, NEAR_THE_START };
+
 /*
  * Puts the pieces in place of the old buckets, if those are still neighbours in
  * one node or in the spine. There is at most one piece fewer than old buckets.
- * Among equal bounds it looks from the last, or with `near_start` only at the
- * first few.
  */
 bool pqlf_directory_replace(struct draft *draft, const struct pieces *old,
-                            const struct pieces *pieces, bool near_start);
+                            const struct pieces *pieces,
+                            enum position position);
 
 #endif

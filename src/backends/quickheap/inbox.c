@@ -223,7 +223,9 @@ pq_status pqlf_inbox_renew(struct quickheap *queue, struct thread *self,
 
         if (status != PQ_OK)
             return status;
-        if (bucket_is_frozen(inbox) && pqlf_await_long_step(queue, self, front))
+        /* After a refill without memory it is frozen with nobody at work. */
+        if (bucket_is_frozen(inbox) && link_taken(front->links[0]) == 0 &&
+            pqlf_await_long_step(queue, self, front))
             return RETRY;
 
         bool used = pqlf_bucket_freeze(inbox, self) != 0 || front->inbox.older;

@@ -57,7 +57,9 @@ static pq_status insert_in_inbox(struct quickheap *queue, struct thread *self,
     }
     if (result == APPEND_CROWDED)
         return pqlf_inbox_renew(queue, self, front, RENEW_NEVER);
-    return count == INBOX_ITEMS
+    /* Once refills need a renewal, rotations would keep getting in before it.
+     */
+    return count == INBOX_ITEMS && front->limit <= front->inbox.last_near
                ? pqlf_inbox_rotate(queue, self, front)
                : pqlf_inbox_renew(queue, self, front, RENEW_ALWAYS);
 }

@@ -130,10 +130,11 @@ struct replacement {
     struct pieces pieces;
     size_t sifted; /* the dead proxies that the pieces leave out */
     bool is_sweep; /* it adds no item and no bucket */
-    bool is_slice; /* its bucket is one of the first few */
+    enum position position;
 };
 
-/* A call may have done its own work already, and must not be kept for long. */
+/* Sweeps and early steps are optional, and should not keep their calls for
+ * long. */
 #define PUBLISH_TRIES TUNED(32, 2)
 
 /*

@@ -23,7 +23,7 @@ pq_status pqlf_rebuild_with(struct quickheap *queue, struct thread *self,
             draft_drop(&draft, link_target(change->old.links[i]),
                        bucket_bytes(change->frozen_counts[i]));
         if (pqlf_directory_replace(&draft, &change->old, &change->pieces,
-                                   change->is_slice) &&
+                                   change->position) &&
             pqlf_directory_pack(&draft)) {
             /* The front is frozen last, so that deletes carry on meanwhile. */
             pqlf_draft_take_items(&draft);
@@ -54,7 +54,7 @@ static pq_status take_bucket(struct quickheap *queue, const struct front *front,
     change->old.links[0] = entry.link;
     change->frozen_counts[0] = pqlf_bucket_freeze(bucket, self);
     change->is_sweep = false;
-    change->is_slice = false;
+    change->position = LAST_OF_ITS_BOUND;
     *reading = reading_begin(entry, change->frozen_counts[0]);
     if (!pqlf_inbox_add_shares(queue, self, front, reading, last))
         return RETRY;
@@ -94,7 +94,7 @@ pq_status pqlf_split_into_runs(struct quickheap *queue, struct thread *self,
 
     if (status != PQ_OK)
         return status;
-    change.is_slice = true;
+    change.position = NEAR_THE_START;
     if (!pqlf_pile_slice(&pile, longest_run_of(queue), &change.pieces))
         return PQ_ENOMEM;
     return pqlf_rebuild_with(queue, self, &change);
