@@ -40,7 +40,7 @@ static size_t block_bytes(size_t index)
 {
     static const size_t parts[] = {
         sizeof(struct bucket), TABLE_BYTES(MIDDLE_CHUNKS),
-        TABLE_BYTES(BUCKET_CHUNKS - 1 - MIDDLE_CHUNKS),
+        TABLE_BYTES(TIERS == 3 ? BUCKET_CHUNKS - 1 - MIDDLE_CHUNKS : 1),
         sizeof(struct node)};
 
     return index < FIRST_CHUNK ? parts[min_size(index % SET_BLOCKS, 3)]
