@@ -4,7 +4,7 @@
 
 #define FIRST_CAPACITY TUNED(16, 2)
 
-#define MIN_FULL_ITEMS (TUNED(32, 2) * LANE_CHUNK_ITEMS)
+#define MIN_FULL_ITEMS (TUNED(16, 2) * LANE_CHUNK_ITEMS)
 
 /* Searches that run side by side, since each step waits for the last. */
 #define SEARCHES 4
@@ -167,10 +167,8 @@ static void find_homes(const struct buckets *buckets, const pq_item *items,
             }
         }
 #pragma GCC unroll 4
-        for (size_t i = 0; i < SEARCHES; i++) {
+        for (size_t i = 0; i < SEARCHES; i++)
             homes[first + i] = found[i];
-            __builtin_prefetch(found[i]->end, 1);
-        }
     }
 }
 
