@@ -19,5 +19,5 @@ KERNEL_TARGET void pqlf_sort_avx2(pq_item *sorted, const pq_item *items,
     sort(sorted, items, count);
 }
 
-const struct kernels pqlf_kernels_avx2 = {
-    pqlf_partition_portable, pqlf_sort_avx2, SORT_ITEMS};
+const struct kernels pqlf_kernels_avx2 = {pqlf_partition_portable,
+                                          pqlf_sort_avx2, SORT_ITEMS};
