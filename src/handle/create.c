@@ -80,6 +80,8 @@ static pq_status new_queue(pq_queue **made, const struct backend *backend,
                   (pqlf_os_can_fence_all() ? 0 : GATE_FENCED);
     queue->turns.enabled =
         listed(backend) == &pqlf_quickheap && !host_has_tsan();
+    if (queue->gate == 0 && !queue->turns.enabled && !host_has_tsan())
+        queue->gate = GATE_DIRECT;
     start_shard(&queue->shards.common);
     start_shard(&queue->shards.first);
     upkeep_enter(self);

@@ -17,7 +17,7 @@
 
 /*
  * The gate word holds every reason for an insert to leave the short way, so
- * that one test for 0 covers them: three constants, and the steps of closing.
+ * that one comparison covers them: four constants, and the steps of closing.
  */
 enum {
     GATE_FENCED = 1,  /* constant */
@@ -27,6 +27,7 @@ enum {
     GATE_MARKS_SHOWN =
         16,           /* every insert that got through has a visible mark */
     GATE_SEALED = 32, /* and all of those have ended */
+    GATE_DIRECT = 64, /* constant: no turns, and none of the first three */
 };
 
 /* Whether a delete, too, must leave the short way. */

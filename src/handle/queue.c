@@ -6,6 +6,9 @@
  * and the backend's fast path is inlined. In a host that has ThreadSanitizer
  * nobody takes turns, so the short way needs none of that sanitizer's hooks.
  * tickets.c has the short ways of a queue with tickets.
+ *
+ * A queue of another backend with no options is direct: its calls go through
+ * the vtable, but skip the tests for all that it lacks.
  */
 #include "backends/quickheap/fast_path.h"
 #include "call.h"
@@ -33,8 +36,8 @@ static NEVER_INLINE pq_status wake_for_key(pq_queue *queue, uint64_t key)
     return PQ_OK;
 }
 
-/* Ends a holder's insert that has succeeded. */
-static ALWAYS_INLINE pq_status inserted_in_turn(pq_queue *queue, uint64_t key,
+/* Ends an insert that has succeeded by a short way. */
+static ALWAYS_INLINE pq_status end_short_insert(pq_queue *queue, uint64_t key,
                                                 struct shard *shard,
                                                 struct thread *self)
 {
@@ -57,7 +60,7 @@ static NEVER_INLINE pq_status insert_in_turn(pq_queue *queue, uint64_t key,
     pq_status status = queue->backend->insert(queue->state, self, key, value);
 
     if (likely(status == PQ_OK))
-        return inserted_in_turn(queue, key, shard, self);
+        return end_short_insert(queue, key, shard, self);
     gate_leave_own(shard);
     roster_leave(self);
     return status;
@@ -72,7 +75,7 @@ static NEVER_INLINE pq_status search_in_turn(pq_queue *queue, uint64_t key,
 
     return quickheap_try_append(queue->state, self, front,
                                 (pq_item){key, value})
-               ? inserted_in_turn(queue, key, shard, self)
+               ? end_short_insert(queue, key, shard, self)
                : insert_in_turn(queue, key, value, shard);
 }
 
@@ -88,8 +91,42 @@ static NEVER_INLINE pq_status append_in_turn(pq_queue *queue, uint64_t key,
     if (unlikely(!bucket))
         return search_in_turn(queue, key, value, shard, front);
     return bucket_try_append(bucket, self, (pq_item){key, value})
-               ? inserted_in_turn(queue, key, shard, self)
+               ? end_short_insert(queue, key, shard, self)
                : insert_in_turn(queue, key, value, shard);
+}
+
+/*
+ * The short way into a queue that has no turns. Returns the caller's shard,
+ * with the roster entered, or NULL.
+ */
+static ALWAYS_INLINE struct shard *enter_directly(pq_queue *queue,
+                                                  struct thread *self)
+{
+    struct shard *shard = self ? own_shard(&queue->shards, self) : NULL;
+
+    if (unlikely(!shard || !roster_try_enter(self)))
+        return NULL;
+    upkeep_now_and_then(self);
+    delay_renew(self);
+    return shard;
+}
+
+static NEVER_INLINE pq_status insert_directly(pq_queue *queue, uint64_t key,
+                                              uint64_t value)
+{
+    struct thread *self = thread_self_quickly();
+    struct shard *shard = enter_directly(queue, self);
+
+    if (unlikely(!shard || !gate_enter_own(queue, shard, GATE_DIRECT)))
+        return insert_slowly(queue, key, value);
+
+    pq_status status = queue->backend->insert(queue->state, self, key, value);
+
+    if (likely(status == PQ_OK))
+        return end_short_insert(queue, key, shard, self);
+    gate_leave_own(shard);
+    roster_leave(self);
+    return status;
 }
 
 pq_status pq_insert(pq_queue *queue, uint64_t key, uint64_t value)
@@ -101,7 +138,9 @@ pq_status pq_insert(pq_queue *queue, uint64_t key, uint64_t value)
     struct front *front;
 
     if (unlikely(!shard))
-        return insert_slowly(queue, key, value);
+        return load_relaxed(&queue->gate) == GATE_DIRECT
+                   ? insert_directly(queue, key, value)
+                   : insert_slowly(queue, key, value);
 
     struct thread *self = shard->owner;
 
@@ -113,7 +152,7 @@ pq_status pq_insert(pq_queue *queue, uint64_t key, uint64_t value)
         if (quickheap_appends(front, key))
             return append_in_turn(queue, key, value, shard, front);
         if (quickheap_try_insert_in_front(self, front, (pq_item){key, value}))
-            return inserted_in_turn(queue, key, shard, self);
+            return end_short_insert(queue, key, shard, self);
     }
     return insert_in_turn(queue, key, value, shard);
 }
@@ -124,9 +163,9 @@ NEVER_INLINE pq_status pqlf_delete_slowly(pq_queue *queue, uint64_t max_key,
     return delete_in_call(&(struct call){0}, queue, max_key, item);
 }
 
-/* Ends a holder's delete that has succeeded. */
-static ALWAYS_INLINE pq_status deleted_in_turn(struct shard *shard,
-                                               struct thread *self)
+/* Ends a delete that has succeeded by a short way. */
+static ALWAYS_INLINE pq_status end_short_delete(struct shard *shard,
+                                                struct thread *self)
 {
     shard_count_own(shard, COUNT_DELETED, 1);
     roster_leave(self);
@@ -145,7 +184,7 @@ static NEVER_INLINE pq_status delete_in_turn(pq_queue *queue, uint64_t max_key,
         queue->backend->delete_min(queue->state, self, max_key, item);
 
     if (likely(status == PQ_OK))
-        return deleted_in_turn(shard, self);
+        return end_short_delete(shard, self);
     status = pqlf_explain_missed_delete(queue, self, status, max_key);
     roster_leave(self);
     return status;
@@ -157,8 +196,27 @@ delete_beside_list(pq_queue *queue, uint64_t max_key, pq_item *item,
                    struct shard *shard, struct front *front, uint64_t state)
 {
     return likely(quickheap_try_delete(front, state, max_key, item))
-               ? deleted_in_turn(shard, shard->owner)
+               ? end_short_delete(shard, shard->owner)
                : delete_in_turn(queue, max_key, item, shard);
+}
+
+static NEVER_INLINE pq_status delete_directly(pq_queue *queue, uint64_t max_key,
+                                              pq_item *item)
+{
+    struct thread *self = thread_self_quickly();
+    struct shard *shard = enter_directly(queue, self);
+
+    if (unlikely(!shard))
+        return pqlf_delete_slowly(queue, max_key, item);
+
+    pq_status status =
+        queue->backend->delete_min(queue->state, self, max_key, item);
+
+    if (likely(status == PQ_OK))
+        return end_short_delete(shard, self);
+    status = pqlf_explain_missed_delete(queue, self, status, max_key);
+    roster_leave(self);
+    return status;
 }
 
 static ALWAYS_INLINE pq_status delete_upto(pq_queue *queue, uint64_t max_key,
@@ -171,7 +229,9 @@ static ALWAYS_INLINE pq_status delete_upto(pq_queue *queue, uint64_t max_key,
     struct front *front;
 
     if (unlikely(!shard))
-        return pqlf_delete_slowly(queue, max_key, item);
+        return load_relaxed(&queue->gate) & GATE_DIRECT
+                   ? delete_directly(queue, max_key, item)
+                   : pqlf_delete_slowly(queue, max_key, item);
     if (unlikely(gate_has_options(queue)))
         return pqlf_delete_with_options(queue, max_key, item, shard);
 
@@ -187,7 +247,7 @@ static ALWAYS_INLINE pq_status delete_upto(pq_queue *queue, uint64_t max_key,
     if (!state_is_plain(state))
         return delete_beside_list(queue, max_key, item, shard, front, state);
     return likely(quickheap_try_delete_from_run(front, state, max_key, item))
-               ? deleted_in_turn(shard, self)
+               ? end_short_delete(shard, self)
                : delete_in_turn(queue, max_key, item, shard);
 }
 
