@@ -151,7 +151,7 @@ SEARCH_INLINE bool search_is_regular(const struct searcher *self, pq_item item)
            item.key < UNREACHED - IRREGULAR;
 }
 
-/* Visits regular items. An outdated one is harmless: it finds no shorter path.
+/* Visits regular items. An outdated one only wastes work: its paths are real.
  */
 SEARCH_INLINE pq_status search_visit_handful(struct searcher *self,
                                              const pq_item *items, size_t count,

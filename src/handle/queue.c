@@ -47,6 +47,20 @@ static ALWAYS_INLINE pq_status end_short_insert(pq_queue *queue, uint64_t key,
     return anyone_awaits_items(queue) ? wake_for_key(queue, key) : PQ_OK;
 }
 
+static ALWAYS_INLINE pq_status insert_by_vtable(pq_queue *queue, uint64_t key,
+                                                uint64_t value,
+                                                struct shard *shard,
+                                                struct thread *self)
+{
+    pq_status status = queue->backend->insert(queue->state, self, key, value);
+
+    if (likely(status == PQ_OK))
+        return end_short_insert(queue, key, shard, self);
+    gate_leave_own(shard);
+    roster_leave(self);
+    return status;
+}
+
 static NEVER_INLINE pq_status insert_in_turn(pq_queue *queue, uint64_t key,
                                              uint64_t value,
                                              struct shard *shard)
@@ -56,14 +70,7 @@ static NEVER_INLINE pq_status insert_in_turn(pq_queue *queue, uint64_t key,
     /* Few of a holder's calls come here, so each looks at the clock. */
     pqlf_upkeep(self);
     delay_renew(self);
-
-    pq_status status = queue->backend->insert(queue->state, self, key, value);
-
-    if (likely(status == PQ_OK))
-        return end_short_insert(queue, key, shard, self);
-    gate_leave_own(shard);
-    roster_leave(self);
-    return status;
+    return insert_by_vtable(queue, key, value, shard, self);
 }
 
 static NEVER_INLINE pq_status search_in_turn(pq_queue *queue, uint64_t key,
@@ -119,14 +126,7 @@ static NEVER_INLINE pq_status insert_directly(pq_queue *queue, uint64_t key,
 
     if (unlikely(!shard || !gate_enter_own(queue, shard, GATE_DIRECT)))
         return insert_slowly(queue, key, value);
-
-    pq_status status = queue->backend->insert(queue->state, self, key, value);
-
-    if (likely(status == PQ_OK))
-        return end_short_insert(queue, key, shard, self);
-    gate_leave_own(shard);
-    roster_leave(self);
-    return status;
+    return insert_by_vtable(queue, key, value, shard, self);
 }
 
 pq_status pq_insert(pq_queue *queue, uint64_t key, uint64_t value)
@@ -172,14 +172,11 @@ static ALWAYS_INLINE pq_status end_short_delete(struct shard *shard,
     return PQ_OK;
 }
 
-static NEVER_INLINE pq_status delete_in_turn(pq_queue *queue, uint64_t max_key,
-                                             pq_item *item, struct shard *shard)
+static ALWAYS_INLINE pq_status delete_by_vtable(pq_queue *queue,
+                                                uint64_t max_key, pq_item *item,
+                                                struct shard *shard,
+                                                struct thread *self)
 {
-    struct thread *self = shard->owner;
-
-    upkeep_now_and_then(self);
-    delay_renew(self);
-
     pq_status status =
         queue->backend->delete_min(queue->state, self, max_key, item);
 
@@ -188,6 +185,16 @@ static NEVER_INLINE pq_status delete_in_turn(pq_queue *queue, uint64_t max_key,
     status = pqlf_explain_missed_delete(queue, self, status, max_key);
     roster_leave(self);
     return status;
+}
+
+static NEVER_INLINE pq_status delete_in_turn(pq_queue *queue, uint64_t max_key,
+                                             pq_item *item, struct shard *shard)
+{
+    struct thread *self = shard->owner;
+
+    upkeep_now_and_then(self);
+    delay_renew(self);
+    return delete_by_vtable(queue, max_key, item, shard, self);
 }
 
 /* Apart, so that a delete from the run alone saves no registers. */
@@ -208,15 +215,7 @@ static NEVER_INLINE pq_status delete_directly(pq_queue *queue, uint64_t max_key,
 
     if (unlikely(!shard))
         return pqlf_delete_slowly(queue, max_key, item);
-
-    pq_status status =
-        queue->backend->delete_min(queue->state, self, max_key, item);
-
-    if (likely(status == PQ_OK))
-        return end_short_delete(shard, self);
-    status = pqlf_explain_missed_delete(queue, self, status, max_key);
-    roster_leave(self);
-    return status;
+    return delete_by_vtable(queue, max_key, item, shard, self);
 }
 
 static ALWAYS_INLINE pq_status delete_upto(pq_queue *queue, uint64_t max_key,

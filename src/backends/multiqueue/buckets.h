@@ -2,7 +2,8 @@
  * The bulk of a lazy heap: unsorted buckets, each for a range of keys. A bucket
  * is a stack of chunks, of which only the newest may have room. It is never
  * empty, and is split when it is full, so no step handles more than
- * MAX_LANE_BUCKET_ITEMS items.
+ * MAX_LANE_BUCKET_ITEMS items. A split also shifts the list of buckets, which
+ * takes about 0.6 MB in a lane of 10^8 items.
  */
 #ifndef PQLF_MULTIQUEUE_BUCKETS_H
 #define PQLF_MULTIQUEUE_BUCKETS_H
