@@ -36,8 +36,11 @@
 /* A delete that finds the queue empty replaces a front larger than this. */
 #define LARGEST_EMPTY_FRONT TUNED(512, SMALLEST_FRONT)
 
-/* A run longer than SPILL_ABOVE keeps SPILL_KEEP and spills the rest. */
-#define SPILL_ABOVE TUNED(112, 3)
+/*
+ * A run longer than SPILL_ABOVE keeps SPILL_KEEP and spills the rest. Any
+ * sooner, and a queue could take over twice the memory of a heap of 128 items.
+ */
+#define SPILL_ABOVE TUNED(128, 3)
 #define SPILL_KEEP TUNED(32, 2)
 
 /* A run this long gets a bucket behind it. A smaller queue is just a front. */
