@@ -95,24 +95,23 @@ static struct entry entry_for(struct row row, uint64_t key)
     const struct node *node = link_target(row.links[index]);
 
     return link_height(row.links[index]) == 0 ? row_entry(row, index)
-                                              : entry_for(node_row(node), key);
+                                              : entry_for(ROW_OF(node), key);
 }
 
 static const char *check_inbox(struct walk *walk, const struct front *front,
                                struct bucket *bucket)
 {
-    struct inbox inbox = {front->inbox.last_near, bucket, NULL};
-    uint64_t generation = pqlf_bucket_generation(inbox.bucket);
-    bool frozen = bucket_is_frozen(inbox.bucket);
+    uint64_t last_near = front->inbox.last_near;
+    uint64_t generation = pqlf_bucket_generation(bucket);
+    bool frozen = bucket_is_frozen(bucket);
 
-    if (entry_for(front_spine(front), inbox.last_near + 1).bound !=
-        inbox.last_near + 1)
+    if (entry_for(front_spine(front), last_near + 1).bound != last_near + 1)
         return "the inbox begins at a bound";
-    for (size_t i = 0; i < bucket_count(inbox.bucket); i++) {
-        pq_item item = item_in(inbox.bucket, i);
+    for (size_t i = 0; i < bucket_count(bucket); i++) {
+        pq_item item = item_in(bucket, i);
         struct entry entry = entry_for(front_spine(front), item.key);
 
-        if (item.key <= inbox.last_near ||
+        if (item.key <= last_near ||
             pqlf_bucket_generation(link_target(entry.link)) >= generation) {
             if (!frozen)
                 return "an open inbox has given nothing away";

@@ -3,9 +3,6 @@
 #include "bucket.h"
 #include "draft.h"
 
-#define ROW_OF(owner)                                                          \
-    ((struct row){(owner)->bounds, (owner)->links, (owner)->count})
-
 static void splice_words(uint64_t *words, size_t count, size_t index,
                          size_t removed, const uint64_t *added,
                          size_t added_count)

@@ -34,10 +34,8 @@ struct node {
     uint64_t links[FANOUT];
 };
 
-static inline struct row node_row(const struct node *node)
-{
-    return (struct row){node->bounds, node->links, node->count};
-}
+#define ROW_OF(owner)                                                          \
+    ((struct row){(owner)->bounds, (owner)->links, (owner)->count})
 
 static inline struct entry row_entry(struct row row, size_t index)
 {

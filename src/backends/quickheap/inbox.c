@@ -87,7 +87,7 @@ static bool survey_row(struct survey *survey, struct row row)
             survey->passed += bucket_count(link_target(row.links[i]));
         } else if (!protect(draft->queue, draft->self, draft->old,
                             HAZARD_INNER_NODE, node) ||
-                   !survey_row(survey, node_row(node))) {
+                   !survey_row(survey, ROW_OF(node))) {
             return draft_fail(draft, DRAFT_OUTDATED);
         }
     }
@@ -166,14 +166,8 @@ static pq_status finish_older(struct quickheap *queue, struct thread *self,
         return RETRY;
     if (!older || inbox_is_delivered(older))
         return PQ_OK;
-    return pqlf_deliver(queue, self, older, ALL_THE_REST) == PQ_ENOMEM
-               ? PQ_ENOMEM
-               : RETRY;
-}
-
-static pq_status retry_unless_no_memory(pq_status status)
-{
-    return status == PQ_ENOMEM ? PQ_ENOMEM : RETRY;
+    return retry_unless_no_memory(
+        pqlf_deliver(queue, self, older, ALL_THE_REST));
 }
 
 pq_status pqlf_inbox_rotate(struct quickheap *queue, struct thread *self,

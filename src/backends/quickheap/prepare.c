@@ -44,9 +44,8 @@ pq_status pqlf_prepare_refill(struct quickheap *queue, struct thread *self,
     if (bucket_is_frozen(bucket) && link_taken(first.link) == 0 &&
         pqlf_await_long_step(queue, self, front))
         return RETRY;
-    return pqlf_split_into_runs(queue, self, front, first) == PQ_ENOMEM
-               ? PQ_ENOMEM
-               : RETRY;
+    return retry_unless_no_memory(
+        pqlf_split_into_runs(queue, self, front, first));
 }
 
 void pqlf_prepare_ahead(struct quickheap *queue, struct thread *self)

@@ -73,6 +73,12 @@ static inline size_t longest_run_of(const struct quickheap *queue)
     return min_size(queue->kernels.longest_run, RUN_ITEMS);
 }
 
+/* For a step that has not done its caller's own work, even if it succeeded. */
+static inline pq_status retry_unless_no_memory(pq_status status)
+{
+    return status == PQ_ENOMEM ? PQ_ENOMEM : RETRY;
+}
+
 static inline void back_off(struct thread *self)
 {
     delay_spin(self, pqlf_backoff_lengthen(&self->backoff));

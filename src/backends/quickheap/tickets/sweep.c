@@ -68,7 +68,7 @@ static bool choose(struct quickheap *queue, struct thread *self,
 
         if (!protect(queue, self, front, HAZARD_INNER_NODE, node))
             return false;
-        row = node_row(node);
+        row = ROW_OF(node);
         index = random_below(&self->random, (uint32_t)row.count);
     }
     chosen->count = can_merge(row, index) ? 2 : 1;
