@@ -115,6 +115,6 @@ void pqlf_upkeep_after_destroy(struct thread *self, size_t surplus_before,
     /* Holes among other queues' blocks are not worth a system call each. */
     pqlf_segment_trim((struct purge_budget){bytes / BYTES_FOR_A_VISIT,
                                             bytes * PURGED_FOR_A_BYTE},
-                      freed >= TRIM_FROM);
+                      max_size(freed, bytes_ever_held) >= TRIM_FROM);
     self->destroyed_bytes = 0;
 }
