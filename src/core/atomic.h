@@ -78,25 +78,6 @@ static inline bool cas_seq_cst(atomic_word *word, uint64_t expected,
                                        __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
 }
 
-/* Two adjacent words that can also change as one. */
-struct atomic_pair {
-    alignas(16) atomic_word first;
-    atomic_word second;
-};
-
-static inline bool cas_pair_seq_cst(struct atomic_pair *pair,
-                                    struct atomic_pair expected,
-                                    struct atomic_pair desired)
-{
-    __extension__ typedef unsigned __int128 __attribute__((may_alias)) wide;
-    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "first is low");
-
-    /* The __atomic form would call libatomic, which may take a lock. */
-    return __sync_bool_compare_and_swap(
-        (wide *)pair, (wide)expected.second << 64 | expected.first,
-        (wide)desired.second << 64 | desired.first);
-}
-
 /* Stops only the compiler. pqlf_os_fence_all makes a whole fence of it. */
 static inline void compiler_fence(void)
 {

@@ -7,7 +7,7 @@
 #ifndef PQLF_CORE_STACK_H
 #define PQLF_CORE_STACK_H
 
-#include "core/atomic.h"
+#include "core/pair.h"
 #include "testing/hooks.h"
 
 struct stack_node {

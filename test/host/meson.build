@@ -145,7 +145,8 @@ if bare and host_machine.cpu_family() == 'x86_64'
 
   foreach name, arguments : qemu.found() ? {
     'with-cx16': ['qemu64', old_processor, 'works'],
-    'without-cx16': ['qemu64,-cx16', old_processor, 'refuses'],
+    'without-cx16': ['qemu64,-cx16', old_processor,
+                     get_option('pair_cas') ? 'refuses' : 'works'],
   } : {}
     test(name, qemu, args: ['-cpu'] + arguments, suite: 'host', timeout: time_limit)
   endforeach

@@ -25,6 +25,7 @@
 #define PQLF_BTREE_LEAF_H
 
 #include "core/export.h"
+#include "core/pair.h"
 #include "node.h"
 
 /* The low bits of a tag. A taken entry is taken, frozen or not. */

@@ -31,6 +31,7 @@
 #ifndef PQLF_COUNTER_TREES_TICKET_STACK_H
 #define PQLF_COUNTER_TREES_TICKET_STACK_H
 
+#include "core/pair.h"
 #include "core/thread.h"
 #include "patience.h"
 

@@ -4,6 +4,7 @@
 
 #include "backend.h"
 #include "core/memory/hazard.h"
+#include "core/pair.h"
 
 /* One node in 2^LEVEL_BITS goes on to the next level. */
 #define LEVEL_BITS TUNED(2, 1)

@@ -1,7 +1,8 @@
 /* What the processor must have beyond its architecture's first version. */
 #include "core/os.h"
+#include "core/pair.h"
 
-#ifdef __x86_64__
+#if defined(__x86_64__) && HAS_PAIR_CAS
 
 #include <cpuid.h>
 
@@ -24,7 +25,7 @@ bool pqlf_os_has_pair_cas(void)
 
 #else
 
-/* Every AArch64 processor has exclusive loads and stores of a pair. */
+/* Either the build does without it, or the compiler's target always has it. */
 bool pqlf_os_has_pair_cas(void)
 {
     return true;

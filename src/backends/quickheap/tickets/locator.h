@@ -14,8 +14,8 @@
 #ifndef PQLF_QUICKHEAP_TICKETS_LOCATOR_H
 #define PQLF_QUICKHEAP_TICKETS_LOCATOR_H
 
-#include "core/atomic.h"
 #include "core/export.h"
+#include "core/pair.h"
 
 /* A zeroed locator is free. */
 struct locator {
