@@ -13,9 +13,8 @@ project('pq-lf', 'c',
 
 cc = meson.get_compiler('c')
 
-if (host_machine.system() != 'linux' or cc.sizeof('void *') != 8
-    or host_machine.cpu_family() not in ['x86_64', 'aarch64'])
-  error('pq-lf needs 64-bit Linux on x86-64 or AArch64')
+if host_machine.system() != 'linux'
+  error('pq-lf needs Linux')
 endif
 if cc.get_id() not in ['gcc', 'clang']
   error('pq-lf needs gcc or clang')

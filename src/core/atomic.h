@@ -9,15 +9,25 @@
 #ifndef PQLF_CORE_ATOMIC_H
 #define PQLF_CORE_ATOMIC_H
 
-#include <atomic_ops.h>
 #include <string.h>
 
 #include "core/compiler.h"
 
-/* A word that threads share. Once shared, only this header touches it. */
-typedef AO_t atomic_word;
+/*
+ * The word of libatomic_ops is only as wide as a pointer, so on a 32-bit system
+ * builtins stand in for it too.
+ */
+#if __SIZEOF_POINTER__ == 8 && !GENERIC
+#include <atomic_ops.h>
+#else
+#include "core/atomic_builtins.h"
+#endif
 
-_Static_assert(sizeof(atomic_word) == sizeof(uint64_t), "64-bit targets only");
+/*
+ * A word that threads share. Once shared, only this header touches it. Left to
+ * itself, i386 would align it to four bytes, and a load of it could then tear.
+ */
+typedef uint64_t atomic_word __attribute__((aligned(8)));
 
 static inline uint64_t load_relaxed(const atomic_word *word)
 {
@@ -101,10 +111,22 @@ static inline void prefetch_to_write(bool is_modern, const void *address)
 /* One step of a spin loop. */
 static inline void cpu_relax(void)
 {
-#ifdef __x86_64__
+#if GENERIC
+    compiler_fence();
+#elif defined(__x86_64__) || defined(__i386__)
     __builtin_ia32_pause();
-#else
+#elif defined(__aarch64__)
     __asm__ volatile("isb" ::: "memory");
+#elif defined(__arm__) && __ARM_ARCH >= 7
+    __asm__ volatile("yield" ::: "memory");
+#elif defined(__powerpc64__)
+    /* Lowers the hardware thread's priority, and restores it. */
+    __asm__ volatile("or 1,1,1\n\tor 2,2,2" ::: "memory");
+#elif defined(__riscv)
+    /* `pause`, as assemblers that lack it take it. Older cores ignore it. */
+    __asm__ volatile(".4byte 0x0100000f" ::: "memory");
+#else
+    compiler_fence();
 #endif
 }
 

@@ -9,7 +9,29 @@
 
 #include "testing/hooks.h"
 
+/* What keeps apart the words that different threads write. */
+#if defined(PQLF_CACHE_LINE)
+#define CACHE_LINE PQLF_CACHE_LINE
+#elif defined(__s390x__)
+#define CACHE_LINE 256
+#elif defined(__powerpc64__)
+#define CACHE_LINE 128
+#else
 #define CACHE_LINE 64
+#endif
+
+/* Blocks of items are too many to pad, and are laid out for this everywhere. */
+#define SHORTEST_LINE 64
+
+/* Makes a whole line of members that fill the shortest. */
+#define REST_OF_LINE(name) __extension__ char name[CACHE_LINE - SHORTEST_LINE]
+
+/* PQLF_GENERIC forces the code of a processor that has none of its own. */
+#ifdef PQLF_GENERIC
+#define GENERIC 1
+#else
+#define GENERIC 0
+#endif
 
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
@@ -45,6 +67,12 @@
 #define container_of(pointer, type, member)                                    \
     ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
+/* Words have 64 bits, whatever a pointer has. */
+static inline void *as_pointer(uint64_t word)
+{
+    return (void *)(uintptr_t)word;
+}
+
 /* The same word, but the optimiser does not know it. */
 static inline uint64_t opaque(uint64_t word)
 {
@@ -58,6 +86,22 @@ static inline size_t min_size(size_t a, size_t b)
 }
 
 static inline size_t max_size(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline size_t clamp_to_size(uint64_t count)
+{
+    return count < SIZE_MAX ? (size_t)count : SIZE_MAX;
+}
+
+/* For keys, times and counts, which a size_t may be too narrow for. */
+static inline uint64_t min_word(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t max_word(uint64_t a, uint64_t b)
 {
     return a > b ? a : b;
 }

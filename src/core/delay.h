@@ -23,9 +23,9 @@ static inline bool delay_spin(struct thread *self, uint64_t nanoseconds)
     if (self->delay_left == 0)
         return false;
 
-    uint64_t spent = pqlf_os_spin(min_size(nanoseconds, self->delay_left));
+    uint64_t spent = pqlf_os_spin(min_word(nanoseconds, self->delay_left));
 
-    self->delay_left -= min_size(spent, self->delay_left);
+    self->delay_left -= min_word(spent, self->delay_left);
     return true;
 }
 

@@ -124,7 +124,7 @@ static inline size_t smallest_of_four(const pq_item *siblings)
                        siblings[3].key};
     size_t left = keys[1] < keys[0];
     size_t right = 2 + (size_t)(keys[3] < keys[2]);
-    bool go_right = min_size(keys[2], keys[3]) < min_size(keys[0], keys[1]);
+    bool go_right = min_word(keys[2], keys[3]) < min_word(keys[0], keys[1]);
 
     return left + ((right - left) & -(size_t)go_right);
 }

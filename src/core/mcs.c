@@ -60,7 +60,7 @@ void pqlf_mcs_wait(struct mcs_lock *lock, struct mcs_node *node,
         return;
 
     struct mcs_node *ahead =
-        (struct mcs_node *)exchange_seq_cst(&lock->tail, (uintptr_t)node);
+        as_pointer(exchange_seq_cst(&lock->tail, (uintptr_t)node));
 
     if (ahead)
         pqlf_mcs_wait_behind(lock, node, ahead);
@@ -71,8 +71,7 @@ void pqlf_mcs_hand_over(struct mcs_node *node)
     struct mcs_node *next;
 
     /* The successor may have been preempted between joining and linking. */
-    for (int spin = 0;
-         !(next = (struct mcs_node *)load_acquire(&node->next));) {
+    for (int spin = 0; !(next = as_pointer(load_acquire(&node->next)));) {
         if (spin < MCS_SPINS) {
             pqlf_os_spin(MCS_SPIN_NANOSECONDS);
             spin++;

@@ -5,12 +5,17 @@
 #ifndef PQLF_CORE_OS_H
 #define PQLF_CORE_OS_H
 
+#include <pthread.h>
+
 #include "core/atomic.h"
 
 /* Whether the processor can run cas_pair_seq_cst. Early x86-64 ones cannot. */
 bool pqlf_os_has_pair_cas(void);
 
 size_t pqlf_os_page_size(void);
+
+/* A word can hold an address from pqlf_os_map, and 16 bits more. */
+#define MAPPED_ADDRESS_BITS 48
 
 /*
  * Zeroed pages, or NULL. They are not huge ones, and a leak checker looks in
@@ -125,15 +130,27 @@ bool pqlf_os_local_setup(const struct os_thread_hooks *hooks);
 bool pqlf_os_local_set(void *pointer);
 void *pqlf_os_local_get(void);
 
-/* The thread pointer: never 0, and no other live thread's. It costs no call. */
+/* The thread pointer: never 0, and no other live thread's. */
 static inline uint64_t os_thread_address(void)
 {
-    uint64_t address;
+    uintptr_t address;
 
-#ifdef __x86_64__
+#if GENERIC
+    address = (uintptr_t)pthread_self();
+#elif defined(__x86_64__)
     __asm__("mov %%fs:0, %0" : "=r"(address));
-#else
+#elif defined(__i386__)
+    __asm__("mov %%gs:0, %0" : "=r"(address));
+#elif defined(__aarch64__)
     __asm__("mrs %0, tpidr_el0" : "=r"(address));
+#elif defined(__powerpc64__)
+    __asm__("mr %0, 13" : "=r"(address));
+#elif defined(__riscv)
+    __asm__("mv %0, tp" : "=r"(address));
+#elif defined(__arm__) || defined(__s390x__)
+    address = (uintptr_t)__builtin_thread_pointer();
+#else
+    address = (uintptr_t)pthread_self();
 #endif
     return EXPLORING ? pqlf_explorer_thread_address() : address;
 }

@@ -25,7 +25,7 @@ static struct {
 
 static struct roster_page *next_page(const struct roster_page *page)
 {
-    return (struct roster_page *)load_seq_cst(&page->next);
+    return as_pointer(load_seq_cst(&page->next));
 }
 
 /* The page for an id, which is made if need be; NULL if memory has run out. */
@@ -53,7 +53,7 @@ bool pqlf_roster_enrol(struct thread *self)
     struct roster_page *page;
 
     do {
-        self->id = load_relaxed(&roster.enrolled);
+        self->id = (size_t)load_relaxed(&roster.enrolled);
         page = page_for(self->id);
         if (!page)
             return false;
@@ -93,19 +93,19 @@ void pqlf_roster_quit(struct thread *self)
 
 size_t pqlf_roster_enrolled(void)
 {
-    return load_relaxed(&roster.enrolled);
+    return (size_t)load_relaxed(&roster.enrolled);
 }
 
 size_t pqlf_roster_watched(void)
 {
-    return load_relaxed(&roster.watched);
+    return (size_t)load_relaxed(&roster.watched);
 }
 
 /* The thread of the lowest of some WATCHED bits. */
 static struct thread *thread_at(const struct roster_page *page, size_t word,
                                 uint64_t bits)
 {
-    return page->threads[word][__builtin_ctzl(bits) / 2];
+    return page->threads[word][__builtin_ctzll(bits) / 2];
 }
 
 struct thread *pqlf_roster_next(struct roster_walk *walk)

@@ -53,7 +53,7 @@ static inline struct stack_node *stack_pop(struct stack *stack)
 {
     for (;;) {
         struct atomic_pair top = stack_top(stack);
-        struct stack_node *node = (struct stack_node *)top.first;
+        struct stack_node *node = as_pointer(top.first);
 
         if (!node || stack_swing(stack, top, load_relaxed(&node->next)))
             return node;

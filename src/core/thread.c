@@ -15,7 +15,7 @@ static struct {
 
 struct thread *pqlf_thread_newest(void)
 {
-    return (struct thread *)load_seq_cst(&records.newest);
+    return as_pointer(load_seq_cst(&records.newest));
 }
 
 uint64_t pqlf_thread_forked_at(void)
@@ -51,7 +51,7 @@ static struct thread *new_record(void)
 static bool prepare_record(struct thread *self)
 {
     bool (*prepare)(struct thread *) =
-        (bool (*)(struct thread *))load_relaxed(&records.prepare);
+        as_pointer(load_relaxed(&records.prepare));
 
     if (prepare && !prepare(self))
         return false;
@@ -132,8 +132,7 @@ bool pqlf_thread_setup(bool (*prepare)(struct thread *thread))
 static struct thread *abandoned_record(void)
 {
     /* Pairs with the store in adopt_record: the record is set up. */
-    struct thread *thread =
-        (struct thread *)load_acquire(thread_place_by_address());
+    struct thread *thread = as_pointer(load_acquire(thread_place_by_address()));
 
     return thread && thread_is_self(thread) ? thread : NULL;
 }

@@ -95,8 +95,7 @@ static inline atomic_word *thread_place_by_address(void)
 static inline struct thread *thread_self_quickly(void)
 {
     /* Pairs with the store in adopt_record: the record is set up. */
-    struct thread *thread =
-        (struct thread *)load_acquire(thread_place_by_address());
+    struct thread *thread = as_pointer(load_acquire(thread_place_by_address()));
 
     return likely(thread && thread_is_self(thread)) ? thread
                                                     : pqlf_thread_self();

@@ -61,7 +61,8 @@ static NEVER_INLINE void step(uint64_t now, uint64_t lateness)
 {
     struct purge_budget budget = {
         VISITS_IN_A_STEP,
-        BYTES_IN_A_STEP * min_size(1 + lateness / STEP_GAP, MAX_STEPS_AT_ONCE)};
+        BYTES_IN_A_STEP *
+            (size_t)min_word(1 + lateness / STEP_GAP, MAX_STEPS_AT_ONCE)};
 
     review_if_due(now);
     if (pqlf_segment_sweep(budget) && has_passed(&times.aged_at, PERIOD, now))

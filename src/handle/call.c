@@ -1,8 +1,8 @@
 #include "call.h"
 
-static uint64_t room_after(const pq_queue *queue, uint64_t taken)
+static size_t room_after(const pq_queue *queue, uint64_t taken)
 {
-    return taken < queue->capacity ? queue->capacity - taken : 0;
+    return taken < queue->capacity ? clamp_to_size(queue->capacity - taken) : 0;
 }
 
 size_t pqlf_permits_left(const pq_queue *queue)
@@ -65,7 +65,7 @@ void pqlf_wake_for(pq_queue *queue, const pq_item *items, size_t count)
     uint64_t earliest = NEVER;
 
     for (size_t i = 0; i < count; i++)
-        earliest = min_size(earliest, items[i].key);
+        earliest = min_word(earliest, items[i].key);
     pqlf_wake_for_deadline(queue, earliest);
     pqlf_waiters_wake(&queue->waiters, WAIT_FOR_ITEM, count);
     if (count != 0)

@@ -154,13 +154,14 @@ static void free_and_give_back(pq_queue *queue)
     upkeep_enter(self);
 
     size_t surplus = self->cache.surplus;
-    size_t inserted = pqlf_shards_sum(&queue->shards, COUNT_INSERTED);
-    size_t most =
-        queue->capacity ? min_size(queue->capacity, UINT32_MAX) : UINT32_MAX;
+    uint64_t inserted = pqlf_shards_sum(&queue->shards, COUNT_INSERTED);
+    uint64_t most =
+        queue->capacity ? min_word(queue->capacity, UINT32_MAX) : UINT32_MAX;
+    size_t most_bytes =
+        clamp_to_size(min_word(inserted, most) * sizeof(pq_item));
 
     free_queue(queue, self);
-    pqlf_upkeep_after_destroy(self, surplus,
-                              min_size(inserted, most) * sizeof(pq_item));
+    pqlf_upkeep_after_destroy(self, surplus, most_bytes);
     roster_leave(self);
 }
 

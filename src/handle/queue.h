@@ -8,13 +8,14 @@
 
 /* Five cache lines and the backend's, as a program may have many queues. */
 struct pq_queue {
+    REST_OF_LINE(before_turns);
     /* The line from turns.holder on is read by every call, and seldom written.
      */
     struct turns turns;
     const struct backend *backend;
-    uint64_t capacity;    /* constant; 0 for none */
-    uint64_t largest_key; /* constant */
-    atomic_word gate;     /* see gate.h */
+    alignas(8) uint64_t capacity; /* constant; 0 for none */
+    uint64_t largest_key;         /* constant */
+    atomic_word gate;             /* see gate.h */
     struct waiters waiters;
 
     /* A timer waiter will look by this time, or it is NEVER: see duty.c. */

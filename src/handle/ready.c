@@ -25,7 +25,7 @@ struct ready_fd {
 /* A forked child passes over its parent's descriptors. */
 static struct ready_fd *find_from(uint64_t newest, enum wait_kind kind)
 {
-    struct ready_fd *ready = (struct ready_fd *)newest;
+    struct ready_fd *ready = as_pointer(newest);
 
     while (ready &&
            (ready->kind != kind || ready->process != pqlf_thread_forked_at()))
@@ -168,7 +168,7 @@ static pq_status find_or_add(pq_queue *queue, struct thread *self,
             release(ready, &self->cache);
             return another_won ? PQ_OK : PQ_ESYSTEM;
         }
-        ready->older = (struct ready_fd *)newest;
+        ready->older = as_pointer(newest);
         /* A loser looks again, as the winner's may be of the same kind. */
         if (cas_seq_cst(&queue->descriptors, newest, (uintptr_t)ready))
             return PQ_OK;
@@ -204,8 +204,7 @@ pq_status pq_ready_fd(pq_queue *queue, int event, int *fd)
 
 void pqlf_ready_destroy(pq_queue *queue, struct pool_cache *cache)
 {
-    struct ready_fd *ready =
-        (struct ready_fd *)load_acquire(&queue->descriptors);
+    struct ready_fd *ready = as_pointer(load_acquire(&queue->descriptors));
 
     while (ready) {
         struct ready_fd *older = ready->older;

@@ -35,7 +35,7 @@ static bool add_leaf(struct shards *shards, struct thread *self, uint64_t leaf)
         uint64_t entry = load_acquire(place);
 
         if (is_branch(entry)) {
-            place = (atomic_word *)entry + (self->id >> shift) % BRANCH_PLACES;
+            place = branch_of(entry) + (self->id >> shift) % BRANCH_PLACES;
             shift += BRANCH_BITS;
         } else if (entry != 0) {
             if (!push_down(place, entry, shift, &self->cache))
@@ -84,7 +84,7 @@ static uint64_t sum_below(const atomic_word *place, size_t offset)
     if (!is_branch(entry))
         return entry ? word_at(shard_of(entry), offset) : 0;
     for (size_t i = 0; i < BRANCH_PLACES; i++)
-        sum += sum_below((const atomic_word *)entry + i, offset);
+        sum += sum_below(branch_of(entry) + i, offset);
     return sum;
 }
 
@@ -119,8 +119,8 @@ static void free_below(const struct shards *shards, uint64_t entry,
 {
     if (is_branch(entry)) {
         for (size_t i = 0; i < BRANCH_PLACES; i++)
-            free_below(shards, load_relaxed((atomic_word *)entry + i), cache);
-        pool_free(cache, (void *)entry, BRANCH_BYTES);
+            free_below(shards, load_relaxed(branch_of(entry) + i), cache);
+        pool_free(cache, as_pointer(entry), BRANCH_BYTES);
     } else if (entry != 0 && shard_of(entry) != &shards->first) {
         pool_free(cache, shard_of(entry), CACHE_LINE);
     }

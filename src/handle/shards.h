@@ -69,9 +69,14 @@ static inline bool is_branch(uint64_t entry)
     return entry != 0 && entry >> LEAF_ID_SHIFT == 0;
 }
 
+static inline atomic_word *branch_of(uint64_t entry)
+{
+    return as_pointer(entry);
+}
+
 static inline struct shard *shard_of(uint64_t leaf)
 {
-    return (struct shard *)(leaf & (((uint64_t)1 << LEAF_ID_SHIFT) - 1));
+    return as_pointer(leaf & (((uint64_t)1 << LEAF_ID_SHIFT) - 1));
 }
 
 /* The thread's own shard, or NULL if it has none yet. */
@@ -82,7 +87,7 @@ static inline struct shard *own_shard(const struct shards *shards,
     uint64_t entry = load_acquire(&shards->trie);
 
     for (size_t digits = self->id; is_branch(entry); digits >>= BRANCH_BITS)
-        entry = load_acquire((atomic_word *)entry + digits % BRANCH_PLACES);
+        entry = load_acquire(branch_of(entry) + digits % BRANCH_PLACES);
     return likely(entry >> LEAF_ID_SHIFT == self->id + 1) ? shard_of(entry)
                                                           : NULL;
 }

@@ -61,7 +61,7 @@ static void change_phase(struct turns *turns, const struct shards *shards,
                      pqlf_shards_sum(shards, COUNT_DELETED) +
                      pqlf_shards_sum(shards, COUNT_MOVED);
     uint64_t rate = ((calls - load_relaxed(&turns->calls_at_start)) << 20) /
-                    max_size(now - load_relaxed(&turns->phase_start), 1);
+                    max_word(now - load_relaxed(&turns->phase_start), 1);
     uint64_t rate_to_beat = load_relaxed(&turns->rate_to_beat);
     bool in_turns = load_relaxed(&turns->holder) != 0;
     bool trial_won = rate_to_beat != 0 && rate > rate_to_beat;
@@ -69,7 +69,7 @@ static void change_phase(struct turns *turns, const struct shards *shards,
     if (rate_to_beat != 0) {
         uint64_t stay = trial_won ? 0 : 4 * load_relaxed(&turns->stay);
 
-        stay = min_size(max_size(stay, SHORTEST_STAY), LONGEST_STAY);
+        stay = min_word(max_word(stay, SHORTEST_STAY), LONGEST_STAY);
         store_relaxed(&turns->stay, stay);
         store_relaxed(&turns->phase_end, now + stay);
     }
@@ -99,7 +99,7 @@ static bool watch_for_rest(const struct turns *turns, uint64_t holder,
     while (*now < end) {
         if (load_relaxed(&turns->resting) == holder)
             return true;
-        pqlf_os_spin(min_size(REST_POLL, end - *now));
+        pqlf_os_spin(min_word(REST_POLL, end - *now));
         *now = pqlf_os_now();
     }
     return false;
@@ -117,7 +117,7 @@ static bool watch_holder(const struct turns *turns, uint64_t *now, uint64_t end)
         /*
          * Reading its count takes a line from the holder, so one probe must do.
          */
-        const struct shard *shard = (const struct shard *)holder;
+        const struct shard *shard = as_pointer(holder);
         uint64_t calls = calls_of(shard);
 
         if (watch_for_rest(turns, holder, now, *now + PROBE_LENGTH) ||
@@ -132,11 +132,11 @@ static uint64_t await_turn(struct turns *turns, const struct shards *shards,
                            uint64_t start)
 {
     uint64_t now = start;
-    uint64_t end = min_size(load_relaxed(&turns->taken_at) + TURN_LENGTH,
-                            start + min_size(TURN_LENGTH, self->delay_left));
+    uint64_t end = min_word(load_relaxed(&turns->taken_at) + TURN_LENGTH,
+                            start + min_word(TURN_LENGTH, self->delay_left));
     bool contended = now < end && watch_holder(turns, &now, end);
 
-    self->delay_left -= min_size(now - start, self->delay_left);
+    self->delay_left -= min_word(now - start, self->delay_left);
     take_turn(turns, own, now);
     /* A trial tells nothing unless the contention lasts. */
     if (contended)

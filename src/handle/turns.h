@@ -50,7 +50,7 @@ static inline void turns_begin(struct turns *turns, struct shard *first)
 static inline struct shard *turns_held(const struct turns *turns)
 {
     /* Pairs with the CAS or exchange that set it: the shard has its owner. */
-    struct shard *shard = (struct shard *)load_acquire(&turns->holder);
+    struct shard *shard = as_pointer(load_acquire(&turns->holder));
 
     return likely(shard && thread_is_self(shard->owner)) ? shard : NULL;
 }
@@ -60,7 +60,7 @@ static inline bool turns_pass(struct shard *own, size_t calls)
 {
     if (unlikely(own->pace.free_calls < calls))
         return false;
-    own->pace.free_calls -= calls;
+    own->pace.free_calls -= (uint16_t)calls;
     return true;
 }
 

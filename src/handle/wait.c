@@ -120,8 +120,8 @@ static pq_status poll_briefly(struct wait *wait, struct thread *self)
 
 static uint64_t end_of_nap(struct wait *wait)
 {
-    wait->nap = min_size(2 * wait->nap + SHORTEST_NAP, LONGEST_NAP);
-    return min_size(wait->now + wait->nap, wait->deadline);
+    wait->nap = min_word(2 * wait->nap + SHORTEST_NAP, LONGEST_NAP);
+    return min_word(wait->now + wait->nap, wait->deadline);
 }
 
 /* Returns true if the waiter was woken. */
@@ -131,7 +131,7 @@ static bool sleep_armed(struct wait *wait)
     /* What is left to wait for on a closed queue is the end of other calls. */
     bool naps = wait->retry_at == SOON || gate_is_shut(wait->queue);
     uint64_t alarm = naps ? end_of_nap(wait)
-                          : min_size(pqlf_take_duty(wait), wait->deadline);
+                          : min_word(pqlf_take_duty(wait), wait->deadline);
 
     pqlf_waiter_set_alarm(waiter, alarm);
     if (!naps) {

@@ -62,7 +62,7 @@ struct walk {
 static struct wait_entry *walk_on(struct walk *walk)
 {
     if (walk->next == walk->end) {
-        struct block *block = (struct block *)load_seq_cst(walk->link);
+        struct block *block = as_pointer(load_seq_cst(walk->link));
 
         if (!block)
             return NULL;
@@ -165,7 +165,7 @@ static bool rings_in_time(const struct wait_entry *entry, uint64_t now,
     uint64_t alarm = load_seq_cst(&entry->alarm);
 
     return alarm != NEVER &&
-           alarm <= time_after(max_size(now, duty), BACKUP_DELAY) &&
+           alarm <= time_after(max_word(now, duty), BACKUP_DELAY) &&
            time_after(alarm, WAKE_PATIENCE) > now;
 }
 
@@ -343,10 +343,10 @@ void pqlf_waiters_back_up(const struct waiter *waiter, uint64_t duty)
 
 void pqlf_waiters_destroy(struct waiters *waiters, struct pool_cache *cache)
 {
-    struct block *block = (struct block *)load_acquire(&waiters->blocks);
+    struct block *block = as_pointer(load_acquire(&waiters->blocks));
 
     while (block) {
-        struct block *next = (struct block *)load_acquire(&block->next);
+        struct block *next = as_pointer(load_acquire(&block->next));
 
         pool_free(cache, block, sizeof *block);
         block = next;

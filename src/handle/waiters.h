@@ -47,6 +47,7 @@ struct waiters {
      * HAS_DESCRIPTOR lies between them.
      */
     atomic_word joined_and_armed[WAIT_KINDS];
+    REST_OF_LINE(after_armed);
     /*
      * Since when nobody has found the queue wanting, or 0: see struct census.
      */

@@ -36,7 +36,7 @@ void pqlf_audit_count(ptrdiff_t bytes)
 
 size_t pqlf_audit_total(void)
 {
-    return load_relaxed(&total_bytes);
+    return (size_t)load_relaxed(&total_bytes);
 }
 
 void pqlf_fail_allocations(uint64_t skip, uint64_t count)

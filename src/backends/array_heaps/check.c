@@ -27,7 +27,7 @@ const char *pqlf_store_check(const struct store *store, size_t slot_size,
     const char *broken = NULL;
 
     *count = entry_at_rest(store, SIZE_SLOT, slot_size) / ONE_ITEM;
-    if (entry_at_rest(store, *count + 1, slot_size) != 0)
+    if (entry_at_rest(store, (size_t)*count + 1, slot_size) != 0)
         return "the slot after the last is empty";
     for (size_t i = ROOT; i <= *count && !broken; i++)
         broken = check_slot(store, i, slot_size);

@@ -200,7 +200,7 @@ static inline size_t sink(const struct caller *caller, size_t index,
 static size_t refill_root(const struct caller *caller, struct view root)
 {
     /* The size cannot change while the root is claimed. */
-    size_t size = view_at(caller, SIZE_SLOT).entry / ONE_ITEM;
+    size_t size = size_in(view_at(caller, SIZE_SLOT).entry);
     struct view last = protect_at(caller, size + 1, HAZARD_OTHER);
 
     /* If the root has changed, `last` may belong to a later delete. */
@@ -288,7 +288,7 @@ static size_t append(const struct caller *caller, uint64_t riser)
 {
     for (;;) {
         struct view size = view_at(caller, SIZE_SLOT);
-        size_t index = size.entry / ONE_ITEM + 1;
+        size_t index = size_in(size.entry) + 1;
         struct slot *slot = array_ensure(
             &caller->store->slots, &caller->self->cache, index, sizeof *slot);
 

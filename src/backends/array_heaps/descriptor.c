@@ -52,7 +52,7 @@ void pqlf_guarded_cas_help(const struct descriptor *own, atomic_word *word,
      * CAS below fails.
      */
     const struct descriptor *owner = descriptor_named(own, name);
-    const atomic_word *guard = (atomic_word *)load_acquire(&owner->guard);
+    const atomic_word *guard = as_pointer(load_acquire(&owner->guard));
     bool holds = load_seq_cst(guard) == load_acquire(&owner->guard_value);
 
     cas_seq_cst(word, name,

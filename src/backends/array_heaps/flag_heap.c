@@ -164,13 +164,13 @@ static pq_status insert(void *state, struct thread *self, uint64_t key,
     do {
         size = pqlf_flag_await_clear(&caller, SIZE_SLOT);
         info.is.index = size.node / ONE_ITEM + 1;
-        if (!array_ensure(&caller.store->slots, &self->cache, info.is.index,
-                          sizeof(struct slot))) {
+        if (!array_ensure(&caller.store->slots, &self->cache,
+                          (size_t)info.is.index, sizeof(struct slot))) {
             pqlf_store_free_node(&self->cache, riser);
             return PQ_ENOMEM;
         }
     } while (!pqlf_flag_run_step(&caller, &info, size));
-    follow_up(&caller, info.is.index, riser);
+    follow_up(&caller, (size_t)info.is.index, riser);
     return PQ_OK;
 }
 

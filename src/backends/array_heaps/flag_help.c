@@ -10,7 +10,7 @@
 
 static inline size_t index_for(const struct info *info, enum role role)
 {
-    size_t index = info->is.index;
+    size_t index = (size_t)info->is.index;
 
     switch (info->is.operation) {
     case OP_BU:
@@ -99,7 +99,7 @@ static struct slot *unflag_all(const struct caller *caller,
 }
 
 /* A node as it arrives in a slot. At the root it has no further to rise. */
-static inline uint64_t arriving(uint64_t node, size_t index)
+static inline uint64_t arriving(uint64_t node, uint64_t index)
 {
     return index == ROOT ? with_status(node, STATUS_DONE) : node;
 }

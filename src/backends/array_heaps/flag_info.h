@@ -106,7 +106,7 @@ static inline uint64_t with_status(uint64_t node, enum status status)
 /* Its kind is KIND_VALUE, so it differs from every name. */
 static inline uint64_t verdict_for(enum action action, size_t index)
 {
-    return (index * ACTIONS + action) << KIND_BITS;
+    return ((uint64_t)index * ACTIONS + action) << KIND_BITS;
 }
 
 static inline enum action action_of(const struct info *info)
@@ -116,7 +116,7 @@ static inline enum action action_of(const struct info *info)
 
 static inline size_t target_of(const struct info *info)
 {
-    return (info->is.verdict >> KIND_BITS) / ACTIONS;
+    return (size_t)((info->is.verdict >> KIND_BITS) / ACTIONS);
 }
 
 static inline bool has_verdict(const struct info *info)

@@ -22,7 +22,7 @@ void pqlf_segmented_destroy(struct segmented_array *array,
                             struct pool_cache *cache, size_t element_size)
 {
     for (unsigned part = 0; part < MAX_PARTS; part++) {
-        void *elements = (void *)load_relaxed(&array->parts[part]);
+        void *elements = as_pointer(load_relaxed(&array->parts[part]));
 
         if (elements)
             pqlf_array_free(cache, elements, part_bytes(part, element_size));

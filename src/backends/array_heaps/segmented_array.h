@@ -28,7 +28,7 @@ struct segmented_array {
 static inline unsigned part_of(size_t index)
 {
     return 63 - FIRST_PART_BITS -
-           (unsigned)__builtin_clzl(index + FIRST_PART_LENGTH);
+           (unsigned)__builtin_clzll(index + FIRST_PART_LENGTH);
 }
 
 /* An element, or NULL if its part has not been made. */
@@ -36,7 +36,7 @@ static inline void *array_element(const struct segmented_array *array,
                                   size_t index, size_t element_size)
 {
     unsigned part = part_of(index);
-    char *elements = (char *)load_seq_cst(&array->parts[part]);
+    char *elements = as_pointer(load_seq_cst(&array->parts[part]));
     size_t offset = index + FIRST_PART_LENGTH - (FIRST_PART_LENGTH << part);
 
     return likely(elements) ? elements + offset * element_size : NULL;

@@ -33,7 +33,7 @@ void pqlf_store_destroy(struct store *store, struct thread *self,
                         size_t slot_size)
 {
     struct pool_cache *cache = self ? &self->cache : NULL;
-    size_t size = entry_at_rest(store, SIZE_SLOT, slot_size) / ONE_ITEM;
+    size_t size = size_in(entry_at_rest(store, SIZE_SLOT, slot_size));
 
     for (size_t i = ROOT; i <= size; i++)
         pqlf_store_free_node(cache, entry_at_rest(store, i, slot_size));

@@ -21,6 +21,11 @@ enum { SIZE_SLOT, ROOT };
 
 #define ONE_ITEM ((uint64_t)1 << KIND_BITS)
 
+static inline size_t size_in(uint64_t entry)
+{
+    return (size_t)(entry / ONE_ITEM);
+}
+
 enum tag {
     SETTLED = 0 << KIND_BITS,
     RISING = 1 << KIND_BITS,
@@ -32,7 +37,7 @@ enum tag {
 
 #define TAG_MASK ((uint64_t)7 << KIND_BITS)
 
-_Static_assert(sizeof(struct node) == 32, "the pool aligns it past the tag");
+_Static_assert(sizeof(struct node) <= 32, "the pool aligns it past the tag");
 
 /* A zeroed store is an empty heap. */
 struct store {
@@ -60,7 +65,7 @@ static inline enum tag tag_of(uint64_t entry)
 
 static inline struct node *node_of(uint64_t entry)
 {
-    return (struct node *)(entry & ~TAG_MASK);
+    return as_pointer(entry & ~TAG_MASK);
 }
 
 static inline uint64_t tagged(uint64_t entry, enum tag tag)

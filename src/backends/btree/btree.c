@@ -108,11 +108,11 @@ static ALWAYS_INLINE enum descent descend(struct btree *tree,
     atomic_word *link = &tree->root;
     uint64_t child = load_seq_cst(link);
 
-    if (hazard_publish(self, ring, (void *)child) &&
+    if (hazard_publish(self, ring, as_pointer(child)) &&
         load_seq_cst(link) != child)
         return LINK_CHANGED;
     for (size_t depth = 1;; depth++) {
-        struct inner *node = (struct inner *)child;
+        struct inner *node = as_pointer(child);
 
         path->link = link;
         path->parent = node;
@@ -120,17 +120,17 @@ static ALWAYS_INLINE enum descent descend(struct btree *tree,
         link = &node->links[path->index];
         child = load_seq_cst(link);
         if (!leftmost)
-            prefetch_child((void *)child, node->height == 1);
-        hazard_publish(self, ring + depth % RING_HAZARDS, (void *)child);
+            prefetch_child(as_pointer(child), node->height == 1);
+        hazard_publish(self, ring + depth % RING_HAZARDS, as_pointer(child));
         if (unlikely(load_seq_cst(link) != child))
             return LINK_CHANGED;
         if (unlikely(load_seq_cst(&node->mark) != UNMARKED))
             return MUST_REBALANCE;
         if (node->height == 1) {
-            path->leaf = (struct leaf *)child;
+            path->leaf = as_pointer(child);
             return ARRIVED;
         }
-        node = (struct inner *)child;
+        node = as_pointer(child);
         if (unlikely(!inner_has_slack(node) ||
                      load_seq_cst(&node->mark) == MARK_FROZEN))
             return MUST_REBALANCE;
@@ -358,7 +358,7 @@ static void free_subtree(struct pool_cache *cache, struct retired_node *node,
 static void destroy(void *state, struct thread *self)
 {
     struct btree *tree = state;
-    struct inner *root = (struct inner *)load_acquire(&tree->root);
+    struct inner *root = as_pointer(load_acquire(&tree->root));
 
     free_subtree(self ? &self->cache : NULL, &root->retired, root->height);
 }

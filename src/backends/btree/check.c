@@ -95,7 +95,7 @@ static const char *check_inner(const struct inner *inner, struct position low,
 const char *pqlf_btree_check(void *state, uint64_t *count)
 {
     const struct btree *tree = state;
-    const struct inner *root = (struct inner *)load_acquire(&tree->root);
+    const struct inner *root = as_pointer(load_acquire(&tree->root));
 
     *count = 0;
     if (root->count >= INNER_LINKS || root->count < (root->height > 1 ? 2 : 1))

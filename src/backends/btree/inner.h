@@ -42,7 +42,7 @@ static inline struct branch inner_branch(const struct inner *inner,
     uint64_t link = load_seq_cst(&inner->links[index]);
 
     return (struct branch){{inner->keys[index], inner->ids[index]},
-                           (struct retired_node *)(link & ~LINK_FROZEN)};
+                           as_pointer(link & ~LINK_FROZEN)};
 }
 
 /* The index of the child whose range holds the position. */

@@ -249,7 +249,7 @@ bool pqlf_btree_rebalance(struct btree *tree, struct thread *self,
     if (mark == MARK_FROZEN)
         return true;
     freeze_links(parent);
-    if (!freeze_children(&attempt, mark - MARK_CHILD))
+    if (!freeze_children(&attempt, (size_t)(mark - MARK_CHILD)))
         return true;
 
     struct retired_node *copy =

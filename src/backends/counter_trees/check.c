@@ -42,10 +42,10 @@ static uint64_t check_block(const struct block *block, unsigned tier,
         uint64_t below = load_relaxed(&block->below[digit]);
 
         if (below && tier == 0)
-            items[digit] = walk((void *)below, broken);
+            items[digit] = walk(as_pointer(below), broken);
         else if (below)
-            items[digit] = check_block((struct block *)below, tier - 1,
-                                       BLOCK_BITS, walk, broken);
+            items[digit] = check_block(as_pointer(below), tier - 1, BLOCK_BITS,
+                                       walk, broken);
     }
     for (unsigned level = 1; level <= levels; level++) {
         for (size_t i = 0; i < (size_t)1 << (levels - level); i++) {

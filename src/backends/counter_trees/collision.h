@@ -33,7 +33,7 @@ struct collision_array {
 static inline struct collision_array *collision_array_at(atomic_word *link)
 {
     /* Pairs with the CAS in pqlf_collision_make: the slots are filled. */
-    return (struct collision_array *)load_acquire(link);
+    return as_pointer(load_acquire(link));
 }
 
 /* Gives an empty link an array full of `nobody`, if there is memory for one. */

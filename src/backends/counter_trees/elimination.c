@@ -69,8 +69,7 @@ static struct elimination_room *visit(struct collision_array *array,
     /* The release and the acquire pair up, and show a newly made record. */
     store_release(&array->slots[own].visitor,
                   (uintptr_t)elimination_room_of(call->self));
-    return (struct elimination_room *)load_acquire(
-        &array->slots[own ^ HALF].visitor);
+    return as_pointer(load_acquire(&array->slots[own ^ HALF].visitor));
 }
 
 static enum outcome run_round(struct collision_array *array, struct call *call,
@@ -105,7 +104,7 @@ bool pqlf_eliminate(struct meeting *meeting, struct thread *self,
         if (now >= tempo->next_try)
             break;
 
-        uint64_t spin = min_size(tempo->next_try - now, ROUND);
+        uint64_t spin = min_word(tempo->next_try - now, ROUND);
 
         if (!array) {
             pqlf_os_spin(spin);
@@ -113,13 +112,13 @@ bool pqlf_eliminate(struct meeting *meeting, struct thread *self,
         }
         switch (run_round(array, &call, 1u << tempo->spread, spin)) {
         case ELIMINATED:
-            *payload = (void *)call.payload;
+            *payload = as_pointer(call.payload);
             return true;
         case BEATEN:
-            tempo->spread += tempo->spread < MAX_SPREAD;
+            tempo->spread += (uint16_t)(tempo->spread < MAX_SPREAD);
             break;
         case MET_NOBODY:
-            tempo->spread -= tempo->spread > 0;
+            tempo->spread -= (uint16_t)(tempo->spread > 0);
             break;
         }
     }

@@ -22,7 +22,7 @@ static inline bool try_to_lower(const struct group *group, struct turn *turn)
 {
     uint64_t count = load_seq_cst(group->target);
 
-    turn->count = min_size(count, size_of(group));
+    turn->count = min_word(count, size_of(group));
     return count == 0 || cas_seq_cst(group->target, count, count - turn->count);
 }
 
@@ -180,8 +180,8 @@ bool pqlf_funnel_push(void *funnel, struct thread *self, atomic_word *stack,
 bool pqlf_funnel_pop(void *funnel, struct thread *self, atomic_word *stack,
                      uint64_t *value)
 {
-    struct group group = {funnel, self, (void *)load_seq_cst(stack), REMOVING,
-                          .on_stack = true};
+    struct group group = {funnel, self, as_pointer(load_seq_cst(stack)),
+                          REMOVING, .on_stack = true};
 
     if (!group.target || !use_stack(&group, try_to_pop))
         return false;
@@ -191,7 +191,7 @@ bool pqlf_funnel_pop(void *funnel, struct thread *self, atomic_word *stack,
 
 bool pqlf_funnel_peek(struct thread *self, atomic_word *stack, uint64_t *value)
 {
-    struct ticket_stack *target = (struct ticket_stack *)load_seq_cst(stack);
+    struct ticket_stack *target = as_pointer(load_seq_cst(stack));
     struct turn turn;
 
     if (!target)
@@ -210,7 +210,7 @@ bool pqlf_funnel_peek(struct thread *self, atomic_word *stack, uint64_t *value)
 
 void pqlf_funnel_free_stack(atomic_word *stack, struct pool_cache *cache)
 {
-    struct ticket_stack *target = (struct ticket_stack *)load_relaxed(stack);
+    struct ticket_stack *target = as_pointer(load_relaxed(stack));
 
     if (target)
         pqlf_ticket_stack_free(target, cache);

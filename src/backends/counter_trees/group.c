@@ -20,7 +20,7 @@ static uint64_t location_of(const void *address, unsigned layer, enum side side)
 {
     _Static_assert(FUNNEL_LAYERS <= sizeof(atomic_word), "a layer fits");
 
-    return ((uintptr_t)address + layer) << 1 | side;
+    return ((uint64_t)(uintptr_t)address + layer) << 1 | side;
 }
 
 static enum side side_in(uint64_t location)
@@ -85,8 +85,8 @@ static struct member *visit(struct collision_array *layers,
     unsigned slot = COLLISION_SLOTS - 2 * length +
                     pick_place(group->self, group->target, width, length);
 
-    return (struct member *)exchange_seq_cst(&layers->slots[slot].visitor,
-                                             (uintptr_t)member_of(group->self));
+    return as_pointer(exchange_seq_cst(&layers->slots[slot].visitor,
+                                       (uintptr_t)member_of(group->self)));
 }
 
 /* Returns true, with its side, if it had a group of this size and target. */
@@ -140,7 +140,7 @@ bool pqlf_group_collide(struct group *group, struct news *news)
             attempts--;
             if (captor == 0)
                 continue;
-            other = (struct member *)(captor >> 1);
+            other = as_pointer(captor >> 1);
             side = side_in(captor);
         } else if (side == group->side) {
             member_of(group->self)->captives[group->layer++] = other;
@@ -157,6 +157,6 @@ void pqlf_funnel_note_contention(struct funnel *funnel, struct thread *self,
 {
     unsigned char *level = level_for(self, target);
 
-    *level += *level < MAX_LEVEL;
+    *level += (unsigned char)(*level < MAX_LEVEL);
     pqlf_collision_make(&funnel->layers, self, &nobody);
 }

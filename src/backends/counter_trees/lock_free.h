@@ -67,7 +67,7 @@ static inline bool try_push(atomic_word *stack, struct stack_item *node)
 {
     uint64_t top = load_relaxed(stack);
 
-    node->under = (struct stack_item *)top;
+    node->under = as_pointer(top);
     return cas_seq_cst(stack, top, (uintptr_t)node);
 }
 

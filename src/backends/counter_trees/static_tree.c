@@ -35,7 +35,7 @@ static const struct tree_parts parts = {lock_free_raise, push, lock_free_lower,
 
 static void free_stack(atomic_word *stack, struct pool_cache *cache)
 {
-    struct stack_item *node = (struct stack_item *)load_relaxed(stack);
+    struct stack_item *node = as_pointer(load_relaxed(stack));
 
     while (node) {
         struct stack_item *under = node->under;

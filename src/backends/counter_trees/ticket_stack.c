@@ -14,7 +14,7 @@ enum resizing { RESIZED, LOST_RACE, NO_MEMORY };
 struct ticket_stack *pqlf_ticket_stack_at(atomic_word *link,
                                           struct thread *self)
 {
-    struct ticket_stack *stack = (struct ticket_stack *)load_seq_cst(link);
+    struct ticket_stack *stack = as_pointer(load_seq_cst(link));
 
     if (likely(stack))
         return stack;
@@ -28,12 +28,12 @@ struct ticket_stack *pqlf_ticket_stack_at(atomic_word *link,
         if (!cas_seq_cst(link, 0, (uintptr_t)stack))
             pool_free(&self->cache, stack, sizeof *stack);
     }
-    return (struct ticket_stack *)load_seq_cst(link);
+    return as_pointer(load_seq_cst(link));
 }
 
 static size_t bytes_of(unsigned size)
 {
-    return capacity_of(size) * sizeof(uint64_t);
+    return (size_t)capacity_of(size) * sizeof(uint64_t);
 }
 
 static void free_slots(struct pool_cache *cache, uint64_t *slots, unsigned size)
@@ -128,7 +128,8 @@ static NEVER_INLINE enum resizing try_resize(struct ticket_stack *stack,
 
     uint64_t *old_slots = stack->slots;
 
-    stack->slots = memcpy(slots, old_slots, seen.height * sizeof *slots);
+    stack->slots =
+        memcpy(slots, old_slots, (size_t)seen.height * sizeof *slots);
     end_turn(stack, &turn);
     free_slots(&self->cache, old_slots, seen.size);
     return RESIZED;
@@ -149,7 +150,7 @@ bool pqlf_ticket_stack_try_push(struct ticket_stack *stack, struct thread *self,
             break;
         seen = read_plan(stack);
     }
-    turn->count = min_size(count, capacity_of(seen.size) - seen.height);
+    turn->count = min_word(count, capacity_of(seen.size) - seen.height);
     return try_turn(stack, seen, WRITING, seen.height + turn->count, turn);
 }
 
@@ -158,7 +159,7 @@ bool pqlf_ticket_stack_try_pop(struct ticket_stack *stack, uint64_t count,
 {
     struct plan seen = read_plan(stack);
 
-    turn->count = min_size(count, seen.height);
+    turn->count = min_word(count, seen.height);
     return try_turn(stack, seen, READING, seen.height - turn->count, turn);
 }
 

@@ -22,7 +22,7 @@ struct block *pqlf_tree_grow(struct thread *self, atomic_word *link)
         if (!cas_seq_cst(link, 0, (uintptr_t)block))
             pool_free(&self->cache, block, sizeof *block);
     }
-    return (struct block *)load_seq_cst(link);
+    return as_pointer(load_seq_cst(link));
 }
 
 /* The recursion is only as deep as the tree has tiers. */
@@ -31,7 +31,7 @@ static void free_below(struct block *block, unsigned tier,
                        void (*free_stack)(atomic_word *, struct pool_cache *))
 {
     for (unsigned digit = 0; digit < BLOCK_WIDTH; digit++) {
-        struct block *below = (void *)load_relaxed(&block->below[digit]);
+        struct block *below = as_pointer(load_relaxed(&block->below[digit]));
 
         if (tier == 0) {
             free_stack(&block->below[digit], cache);

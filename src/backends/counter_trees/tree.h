@@ -153,7 +153,7 @@ descend(struct tree *tree,
 
         if (tier == 0)
             return link;
-        block = (struct block *)load_seq_cst(link);
+        block = as_pointer(load_seq_cst(link));
     }
     return NULL;
 }
@@ -168,7 +168,7 @@ static inline bool ensure_path(struct tree *tree, struct thread *self,
         path->blocks[tier] = block;
         if (tier == 0)
             return true;
-        block = (struct block *)load_seq_cst(link_on(path, tier));
+        block = as_pointer(load_seq_cst(link_on(path, tier)));
         if (unlikely(!block))
             block = pqlf_tree_grow(self, link_on(path, tier));
     }

@@ -108,11 +108,11 @@ static struct invocation *protect_intent(struct thread *self, struct seat *seat)
     uint64_t intent = load_seq_cst(&seat->intent);
 
     if (intent != 0 && intent != (uintptr_t)announcer_of(self)->call) {
-        hazard_publish(self, HAZARD_INTENT, (void *)intent);
+        hazard_publish(self, HAZARD_INTENT, as_pointer(intent));
         if (load_seq_cst(&seat->intent) != intent)
             return NULL;
     }
-    return (struct invocation *)intent;
+    return as_pointer(intent);
 }
 
 static bool is_delivered(const struct invocation *call)
@@ -191,7 +191,7 @@ static const struct invocation *choose_call(const struct attempt *attempt,
 
 static struct seat *next_seat(const struct seat *seat)
 {
-    return (struct seat *)load_seq_cst(&seat->next);
+    return as_pointer(load_seq_cst(&seat->next));
 }
 
 static void apply_one_call(struct helped_object *object,
@@ -385,7 +385,7 @@ bool pqlf_helped_create(struct helped_object *object, struct thread *self)
 
 void *pqlf_helped_version(const struct helped_object *object)
 {
-    return version_of((const struct header *)load_acquire(&object->root));
+    return version_of(as_pointer(load_acquire(&object->root)));
 }
 
 void pqlf_helped_destroy(struct helped_object *object, struct pool_cache *cache)
@@ -398,7 +398,7 @@ void pqlf_helped_destroy(struct helped_object *object, struct pool_cache *cache)
         pool_free(cache, seat, RECORD_BYTES);
         seat = next;
     }
-    pqlf_release_record(cache, (void *)load_acquire(&object->root));
+    pqlf_release_record(cache, as_pointer(load_acquire(&object->root)));
     if (object->reserve)
         pqlf_object_reserve_destroy(object->reserve, cache);
 }

@@ -15,7 +15,7 @@ bool pqlf_attempt_begin(struct attempt *attempt, atomic_word *root,
     attempt->self = self;
     attempt->supply = supply;
     attempt->root = root;
-    attempt->old = (void *)old;
+    attempt->old = as_pointer(old);
     attempt->old_hazard = named ? HAZARD_OTHER_ROOT : HAZARD_OLD_ROOT;
     attempt->install = NULL;
     attempt->out_of_memory = false;

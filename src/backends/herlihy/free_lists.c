@@ -55,7 +55,7 @@ void pqlf_shared_free(struct free_list *own, struct spare_node *node)
 static struct spare_node *try_list(struct free_list *list, struct thread *self,
                                    bool *empty)
 {
-    struct spare_node *first = (void *)load_seq_cst(&list->first);
+    struct spare_node *first = as_pointer(load_seq_cst(&list->first));
 
     /* While the node is frozen, it cannot come back to a list. */
     hazard_publish(self, HAZARD_LIST, first);
@@ -110,5 +110,5 @@ struct spare_node *pqlf_shared_alloc(struct free_list lists[RESERVE_CALLS],
 
     uint64_t served = exchange_seq_cst(intent, 0);
 
-    return served == WANTED ? NULL : (struct spare_node *)served;
+    return served == WANTED ? NULL : as_pointer(served);
 }

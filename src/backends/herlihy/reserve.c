@@ -156,7 +156,7 @@ static void *take_spare(struct supply *supply, enum block_kind kind)
     void *block = shelf->spare;
 
     if (likely(block)) {
-        shelf->spare = (void *)load_relaxed(link_of(block, kind));
+        shelf->spare = as_pointer(load_relaxed(link_of(block, kind)));
         shelf->spare_count--;
     } else if (kind == BLOCK_NODE) {
         size_t own = (size_t)(supply->stock - reserve->stocks);
@@ -240,7 +240,7 @@ static void sift(struct supply *supply, enum block_kind kind)
     shelf->retired = NULL;
     shelf->retired_count = 0;
     for (size_t i = 0; i < RESERVE_CALLS; i++)
-        if ((reader = (void *)load_seq_cst(&reserve->stocks[i].holder)))
+        if ((reader = as_pointer(load_seq_cst(&reserve->stocks[i].holder))))
             keep_frozen(reader, &list, shelf);
     if (unlikely(load_seq_cst(&reserve->crowd) != 0))
         for (struct roster_walk walk = {0}; (reader = pqlf_roster_next(&walk));)
@@ -361,7 +361,7 @@ static void free_spares(void *block, enum block_kind kind,
                         struct pool_cache *cache)
 {
     while (block) {
-        void *next = (void *)load_relaxed(link_of(block, kind));
+        void *next = as_pointer(load_relaxed(link_of(block, kind)));
 
         unpoison(block, link_offset(kind));
         pool_free(cache, block, block_bytes[kind]);
@@ -373,8 +373,8 @@ void pqlf_object_reserve_destroy(struct reserve *reserve,
                                  struct pool_cache *cache)
 {
     for (size_t i = 0; i < RESERVE_CALLS; i++) {
-        free_spares((void *)load_relaxed(&reserve->lists[i].first), BLOCK_NODE,
-                    cache);
+        free_spares(as_pointer(load_relaxed(&reserve->lists[i].first)),
+                    BLOCK_NODE, cache);
         for (enum block_kind kind = 0; kind < BLOCK_KINDS; kind++) {
             struct shelf *shelf = &reserve->stocks[i].shelves[kind];
 
@@ -402,7 +402,8 @@ const char *pqlf_object_reserve_check(const struct reserve *reserve,
             return "no call uses a reserve at rest";
         nodes += shelf->spare_count + shelf->retired_count;
         for (uint64_t node = load_relaxed(&reserve->lists[i].first); node;
-             node = load_relaxed(&((struct spare_node *)node)->next))
+             node =
+                 load_relaxed(&((struct spare_node *)as_pointer(node))->next))
             nodes++;
     }
     return nodes == reserve->nodes + load_relaxed(&reserve->surplus)

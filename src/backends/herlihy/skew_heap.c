@@ -47,7 +47,8 @@ DEFINE_CALLS(announced, wait_free, pqlf_skew_enqueue, pqlf_skew_dequeue,
 
 static void destroy_lock_free(void *state, struct thread *self)
 {
-    pqlf_skew_destroy((void *)load_acquire(state), self ? &self->cache : NULL);
+    pqlf_skew_destroy(as_pointer(load_acquire(state)),
+                      self ? &self->cache : NULL);
 }
 
 static pq_status create_helped(void *state, struct thread *self)
@@ -67,7 +68,7 @@ static pq_status create_wait_free(void *state, struct thread *self,
                                   const pq_options *options)
 {
     struct helped_object *object = state;
-    size_t items = options->capacity;
+    size_t items = clamp_to_size(options->capacity);
     pq_status status = create_helped(state, self);
 
     if (status != PQ_OK || !is_reserved(items, MAX_RESERVED_ITEMS))
@@ -81,7 +82,7 @@ static pq_status create_wait_free(void *state, struct thread *self,
 
 static const char *check_lock_free(void *state, uint64_t *count)
 {
-    return pqlf_skew_check((void *)load_acquire(state), count);
+    return pqlf_skew_check(as_pointer(load_acquire(state)), count);
 }
 
 static const char *check_helped(void *state, uint64_t *count)
@@ -90,7 +91,7 @@ static const char *check_helped(void *state, uint64_t *count)
     const char *broken = pqlf_skew_check(pqlf_helped_version(object), count);
 
     if (!broken && object->reserve)
-        broken = pqlf_object_reserve_check(object->reserve, *count);
+        broken = pqlf_object_reserve_check(object->reserve, (size_t)*count);
     return load_relaxed(&object->starving) ? "no call starves at rest" : broken;
 }
 

@@ -117,7 +117,7 @@ DEFINE_CALLS(small, lock_free, enqueue, dequeue, peek)
 
 static void destroy(void *state, struct thread *self)
 {
-    struct retired_node *heap = (struct retired_node *)load_acquire(state);
+    struct retired_node *heap = as_pointer(load_acquire(state));
 
     if (heap)
         release_heap(self ? &self->cache : NULL, heap);
@@ -125,7 +125,7 @@ static void destroy(void *state, struct thread *self)
 
 static const char *check(void *state, uint64_t *count)
 {
-    const struct small_heap *heap = (void *)load_acquire(state);
+    const struct small_heap *heap = as_pointer(load_acquire(state));
 
     *count = heap ? heap->count : 0;
     for (size_t i = 1; i < *count; i++)

@@ -12,7 +12,7 @@ static size_t bytes_for(size_t slots)
 
 static size_t home_of(const struct ticket_table *table, pq_ticket ticket)
 {
-    return ticket >> (64 - __builtin_ctzll(table->size));
+    return (size_t)(ticket >> (64 - __builtin_ctzll(table->size)));
 }
 
 /* The slot that holds the ticket, or else the free one where it would go. */

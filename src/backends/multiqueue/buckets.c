@@ -72,7 +72,7 @@ static void free_chunks(struct lane_chunk *chunk, struct pool_cache *cache)
 static inline void prefetch_chunk(const struct lane_chunk *chunk)
 {
 #pragma GCC unroll 16
-    for (size_t offset = 0; offset < sizeof *chunk; offset += CACHE_LINE)
+    for (size_t offset = 0; offset < sizeof *chunk; offset += SHORTEST_LINE)
         __builtin_prefetch((const char *)chunk + offset);
 }
 

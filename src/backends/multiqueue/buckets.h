@@ -22,7 +22,7 @@
 struct lane_chunk {
     struct lane_chunk *older;
     size_t older_items; /* in all older chunks of its bucket */
-    pq_item items[LANE_CHUNK_ITEMS];
+    alignas(sizeof(pq_item)) pq_item items[LANE_CHUNK_ITEMS];
 };
 
 struct lane_bucket {

@@ -33,7 +33,7 @@ static inline bool is_all_front(const struct lazy_heap *heap)
 static inline void set_limit(struct lazy_heap *heap)
 {
     heap->limit =
-        is_all_front(heap) ? UINT64_MAX : max_size(heap->front[0].key, 1) - 1;
+        is_all_front(heap) ? UINT64_MAX : max_word(heap->front[0].key, 1) - 1;
 }
 
 static bool grow(struct lazy_heap *heap, struct pool_cache *cache)
@@ -191,7 +191,7 @@ size_t pqlf_lazy_heap_move(struct lazy_heap *from, struct lazy_heap *to,
     size_t count = 0;
 
     if (!lazy_heap_is_empty(to))
-        max_key = min_size(max_key, lazy_heap_first(to).key);
+        max_key = min_word(max_key, lazy_heap_first(to).key);
     max_count =
         min_size(max_count, min_size(from->front_count, MAX_MOVED_ITEMS));
     while (count < max_count &&

@@ -49,7 +49,7 @@ struct multiqueue {
 
 static inline struct lane *lane_in(const atomic_word *link)
 {
-    return (struct lane *)load_acquire(link);
+    return as_pointer(load_acquire(link));
 }
 
 /* The local state that a link is part of. Links are in its first line. */
@@ -62,16 +62,14 @@ static inline struct local_state *local_with(const atomic_word *link)
 static inline struct local_state *first_local(const struct multiqueue *queue,
                                               uint64_t bits)
 {
-    return (struct local_state *)load_acquire(
-        &queue->locals[__builtin_ctzl(bits)]);
+    return as_pointer(load_acquire(&queue->locals[__builtin_ctzll(bits)]));
 }
 
 /* NULL until the thread, or one that shares its place, has made it. */
 static inline struct local_state *find_local(const struct multiqueue *queue,
                                              const struct thread *self)
 {
-    return (struct local_state *)load_acquire(
-        &queue->locals[self->id % MAX_LOCALS]);
+    return as_pointer(load_acquire(&queue->locals[self->id % MAX_LOCALS]));
 }
 
 /* The lane with the smaller top. It may be empty though the other is not. */

@@ -7,7 +7,7 @@
 
 static inline uint64_t median_of(uint64_t a, uint64_t b, uint64_t c)
 {
-    return max_size(min_size(a, b), min_size(max_size(a, b), c));
+    return max_word(min_word(a, b), min_word(max_word(a, b), c));
 }
 
 /* The median of a random key from each third of the pile. */

@@ -22,8 +22,8 @@ struct lane_pile {
     size_t high_count; /* of `high` */
     size_t part_count;
     struct lane_part parts[MAX_PARTS]; /* of `high`, the largest keys first */
-    alignas(CACHE_LINE) pq_item items[MAX_PILE_ITEMS + PARTITION_SLACK];
-    alignas(CACHE_LINE) pq_item high[MAX_PILE_ITEMS + PARTITION_SLACK];
+    alignas(SHORTEST_LINE) pq_item items[MAX_PILE_ITEMS + PARTITION_SLACK];
+    alignas(SHORTEST_LINE) pq_item high[MAX_PILE_ITEMS + PARTITION_SLACK];
 };
 
 _Static_assert(sizeof(struct lane_pile) <= SCRATCH_BYTES, "a pile fits");

@@ -48,7 +48,7 @@ static struct lane *lane_at(const struct multiqueue *queue, uint64_t bits,
 struct lane *pqlf_multiqueue_any_lane(const struct multiqueue *queue,
                                       struct thread *self, uint64_t bits)
 {
-    uint32_t lanes = LOCAL_LANES * (uint32_t)__builtin_popcountl(bits);
+    uint32_t lanes = LOCAL_LANES * (uint32_t)__builtin_popcountll(bits);
 
     return lane_at(queue, bits, random_below(&self->random, lanes));
 }
@@ -77,7 +77,7 @@ static struct lane *choose_victim(const struct multiqueue *queue,
     if ((bits & (bits - 1)) == 0)
         return NULL;
 
-    size_t lanes = LOCAL_LANES * (size_t)__builtin_popcountl(bits);
+    size_t lanes = LOCAL_LANES * (size_t)__builtin_popcountll(bits);
     size_t index = random_below(&self->random, (uint32_t)lanes);
     size_t looks = lanes - LOCAL_LANES;
 
@@ -176,7 +176,7 @@ static bool defers(struct local_state *local, uint64_t *top)
     uint64_t deferrals = load_relaxed(&local->deferrals);
 
     if (deferrals != 0)
-        *top = max_size(*top, load_relaxed(&local->deferred_top));
+        *top = max_word(*top, load_relaxed(&local->deferred_top));
 
     bool again = *top < earlier_top && earlier_top != UINT64_MAX &&
                  deferrals < MAX_DEFERRALS;
@@ -196,7 +196,7 @@ void pqlf_multiqueue_try_steal(struct multiqueue *queue, struct thread *self,
         return;
 
     struct lane *victim = choose_victim(queue, self, local, pair);
-    uint64_t threshold = min_size(top, load_relaxed(&local->earlier_top));
+    uint64_t threshold = min_word(top, load_relaxed(&local->earlier_top));
     size_t deletes = RETRY_DELETES;
 
     if (!victim || !load_relaxed(&victim->filled) ||

@@ -176,8 +176,8 @@ size_t pqlf_bucket_freeze(struct bucket *bucket, struct thread *self)
 static bool read_announced(const struct bucket *bucket, uint64_t word,
                            pq_item *item)
 {
-    struct thread *writer = (struct thread *)(uintptr_t)(word >> ABOVE_COUNT &
-                                                         -(uint64_t)CACHE_LINE);
+    struct thread *writer =
+        as_pointer(word >> ABOVE_COUNT & -(uint64_t)SHORTEST_LINE);
     size_t last = word_count(word) - 1;
 
     if (!writer || word_count(load_acquire(&bucket->tail)) > last)
@@ -198,7 +198,7 @@ static void prefetch_chunk(const struct bucket *bucket, size_t index)
     const char *chunk = (const char *)pqlf_bucket_chunk(bucket, index);
 
 #pragma GCC unroll 16
-    for (size_t byte = 0; byte < CHUNK_BYTES; byte += CACHE_LINE)
+    for (size_t byte = 0; byte < CHUNK_BYTES; byte += SHORTEST_LINE)
         __builtin_prefetch(chunk + byte);
 }
 

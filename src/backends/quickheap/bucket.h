@@ -39,7 +39,7 @@ _Static_assert(BUCKET_ITEMS < BUCKET_STOPPED, "a word holds any count");
 
 /* A header is one cache line, so that a large queue's lie close together. */
 struct bucket {
-    alignas(CACHE_LINE) struct retired_node retired;
+    alignas(SHORTEST_LINE) struct retired_node retired;
     atomic_word word;
     atomic_word tail;
     /*
@@ -50,7 +50,7 @@ struct bucket {
     atomic_word tiers[TIERS]; /* the first chunk, and tables of the others */
 };
 
-_Static_assert(sizeof(struct bucket) == CACHE_LINE, "a header is one line");
+_Static_assert(sizeof(struct bucket) == SHORTEST_LINE, "a header is one line");
 
 static inline size_t word_count(uint64_t word)
 {
@@ -64,7 +64,7 @@ static inline uint64_t make_tail(const pq_item *slot, size_t count)
 
 static inline pq_item *tail_slot(uint64_t tail)
 {
-    return (pq_item *)(uintptr_t)(tail >> ABOVE_COUNT);
+    return as_pointer(tail >> ABOVE_COUNT);
 }
 
 static inline bool is_settled(uint64_t word, uint64_t tail)

@@ -43,7 +43,7 @@ static const char *check_bucket(struct walk *walk, struct entry entry)
             taken--;
         else if (key >= entry.bound)
             count_item(walk, item);
-        walk->highest = max_size(walk->highest, key);
+        walk->highest = max_word(walk->highest, key);
     }
     walk->taken += taken;
     return NULL;
@@ -131,7 +131,7 @@ const char *pqlf_quickheap_walk(const struct quickheap *queue, uint64_t *count,
                                 const char *(*visit)(void *, pq_item),
                                 void *context)
 {
-    const struct front *front = (struct front *)load_acquire(&queue->root);
+    const struct front *front = as_pointer(load_acquire(&queue->root));
     pq_item items[FRONT_ITEMS];
     uint64_t seen = front_state(front);
     size_t in_front = pqlf_front_read(front, &seen, items, FRONT_ITEMS);

@@ -41,15 +41,15 @@ static ALWAYS_INLINE atomic_word *place_of_chunk(const struct bucket *bucket,
     if (index == tier_starts[tier])
         return in_header;
     /* Pairs with the CAS in pqlf_bucket_extend: the table is set. */
-    return (atomic_word *)load_acquire(in_header) + (index - tier_starts[tier]);
+    return (atomic_word *)as_pointer(load_acquire(in_header)) +
+           (index - tier_starts[tier]);
 }
 
 /* An entry is what a chunk's place holds: the chunk, or its table. */
 static pq_item *chunk_of_entry(uint64_t entry, size_t index)
 {
-    return (pq_item *)(table_begun_by(index)
-                           ? load_relaxed((atomic_word *)entry)
-                           : entry);
+    return as_pointer(table_begun_by(index) ? load_relaxed(as_pointer(entry))
+                                            : entry);
 }
 
 pq_item *pqlf_bucket_chunk(const struct bucket *bucket, size_t index)
@@ -63,8 +63,8 @@ void pqlf_bucket_prefetch_place(const struct bucket *bucket, size_t index)
     uint64_t table = tier < TIERS ? load_relaxed(&bucket->tiers[tier]) : 0;
 
     if (table != 0)
-        __builtin_prefetch((atomic_word *)table + (index - tier_starts[tier]),
-                           1);
+        __builtin_prefetch(
+            (atomic_word *)as_pointer(table) + (index - tier_starts[tier]), 1);
 }
 
 /* Returns 0 if memory has run out. */
@@ -102,7 +102,7 @@ pq_item *pqlf_bucket_extend(struct bucket *bucket, struct pool_cache *cache,
             return chunk_of_entry(entry, index);
         pool_free(cache, chunk_of_entry(entry, index), CHUNK_BYTES);
         if (table_begun_by(index))
-            pool_free(cache, (void *)entry, table_begun_by(index));
+            pool_free(cache, as_pointer(entry), table_begun_by(index));
     }
     return chunk_of_entry(load_acquire(place), index);
 }
@@ -139,12 +139,12 @@ void pqlf_bucket_release(struct pool_cache *cache, struct retired_node *retired)
     struct bucket *bucket = (struct bucket *)retired;
 
     if (bucket->tiers[0])
-        pool_free(cache, (void *)bucket->tiers[0], CHUNK_BYTES);
+        pool_free(cache, as_pointer(bucket->tiers[0]), CHUNK_BYTES);
     for (size_t tier = 1; tier < TIERS && bucket->tiers[tier]; tier++) {
-        atomic_word *table = (atomic_word *)bucket->tiers[tier];
+        atomic_word *table = as_pointer(bucket->tiers[tier]);
 
         for (size_t i = 0; i < tier_length(tier) && table[i]; i++)
-            pool_free(cache, (void *)table[i], CHUNK_BYTES);
+            pool_free(cache, as_pointer(table[i]), CHUNK_BYTES);
         pool_free(cache, table, TABLE_BYTES(tier_length(tier)));
     }
     pool_free(cache, bucket, sizeof *bucket);

@@ -95,7 +95,7 @@ static void prefetch_slots(const struct quickheap *queue,
     size_t count = min_size(min_size(share->count, ITEMS_TO_PREFETCH),
                             -tail % CHUNK_ITEMS);
 
-    for (size_t i = 0; i < count; i += CACHE_LINE / sizeof(pq_item))
+    for (size_t i = 0; i < count; i += SHORTEST_LINE / sizeof(pq_item))
         prefetch_to_write(queue->is_modern, tail_slot(tail) + i);
     if (count < share->count)
         pqlf_bucket_prefetch_place(share->bucket,

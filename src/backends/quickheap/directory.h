@@ -30,7 +30,7 @@ struct row {
 struct node {
     struct retired_node retired;
     size_t count;
-    alignas(CACHE_LINE) uint64_t bounds[FANOUT];
+    alignas(SHORTEST_LINE) uint64_t bounds[FANOUT];
     uint64_t links[FANOUT];
 };
 

@@ -73,7 +73,7 @@ static uint64_t largest_key(const struct pile *pile)
     uint64_t largest = 0;
 
     for (size_t i = 0; i < pile->count; i++)
-        largest = max_size(largest, pile->items[i].key);
+        largest = max_word(largest, pile->items[i].key);
     return largest;
 }
 
@@ -127,7 +127,7 @@ static uint64_t choose_pivot(const struct pile *pile, size_t below)
 
         for (size_t j = 0; j < SAMPLES; j++)
             rank += samples[j] <= samples[i];
-        pivot = min_size(pivot, samples[i] | -(uint64_t)(rank <= wanted));
+        pivot = min_word(pivot, samples[i] | -(uint64_t)(rank <= wanted));
     }
     return pivot;
 }

@@ -34,8 +34,8 @@ static inline uint64_t make_link(const void *target, size_t height,
 
 static inline void *link_target(uint64_t link)
 {
-    return (void *)(link & (((uint64_t)1 << LINK_TAKEN_SHIFT) - 1) &
-                    ~LINK_HEIGHT_MASK);
+    return as_pointer(link & (((uint64_t)1 << LINK_TAKEN_SHIFT) - 1) &
+                      ~LINK_HEIGHT_MASK);
 }
 
 static inline size_t link_height(uint64_t link)
@@ -45,7 +45,7 @@ static inline size_t link_height(uint64_t link)
 
 static inline size_t link_taken(uint64_t link)
 {
-    return link >> LINK_TAKEN_SHIFT;
+    return (size_t)(link >> LINK_TAKEN_SHIFT);
 }
 
 /* Entries, in order, that together replace one. */

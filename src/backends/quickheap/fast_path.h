@@ -21,12 +21,12 @@ static ALWAYS_INLINE bool quickheap_find_front(void *state,
                                                const struct thread *self,
                                                struct front **front)
 {
-    *front = (struct front *)load_seq_cst(&((struct quickheap *)state)->root);
+    *front = as_pointer(load_seq_cst(&((struct quickheap *)state)->root));
     if (likely(hazard_holds_root(self, *front)))
         return true;
 #pragma GCC unroll 8
     for (size_t line = 0; line < LINES_TO_PREFETCH; line++)
-        __builtin_prefetch((char *)*front + line * CACHE_LINE);
+        __builtin_prefetch((char *)*front + line * SHORTEST_LINE);
     return false;
 }
 
@@ -64,7 +64,7 @@ quickheap_bucket_at_hand(const struct thread *self, const struct front *front,
         return NULL;
     if (!link)
         __builtin_unreachable();
-    return (struct bucket *)link;
+    return as_pointer(link);
 }
 
 static ALWAYS_INLINE bool quickheap_try_append(void *state, struct thread *self,

@@ -7,7 +7,7 @@
 
 _Static_assert(offsetof(struct front, inbox) % sizeof(pq_item) == 0,
                "cells are aligned");
-_Static_assert(HEADER_BYTES + CACHE_LINE +
+_Static_assert(HEADER_BYTES + SHORTEST_LINE +
                        (2 * PUBLISHED_ENTRIES + TUNED(0, SEARCH_BLOCK)) *
                            sizeof(uint64_t) +
                        (FRONT_ITEMS + ENDS) * sizeof(pq_item) <=
@@ -29,14 +29,14 @@ static uint64_t note_of(const struct front *front, size_t first, size_t count)
 
 bool pqlf_front_reserve(struct front *front, uint64_t *note)
 {
-    size_t first = load_relaxed(&front->reserved);
+    size_t first = (size_t)load_relaxed(&front->reserved);
     /* A thread that has had the cells to itself so far takes all the rest. */
     size_t count = first == front->cell_count - next_cell(*note)
                        ? FRONT_CELLS
                        : cell_share(front);
 
     if (first < front->cell_count)
-        first = fetch_add_relaxed(&front->reserved, count);
+        first = (size_t)fetch_add_relaxed(&front->reserved, count);
     if (first >= front->cell_count)
         return false;
     *note = note_of(front, first, count);
@@ -97,9 +97,9 @@ static size_t cells_offset(size_t entries)
 {
     size_t spine = (padded_count(entries) + entries) * sizeof(uint64_t);
 
-    return entries
-               ? (HEADER_BYTES + spine + CACHE_LINE - 1) & -(size_t)CACHE_LINE
-               : offsetof(struct front, inbox);
+    return entries ? (HEADER_BYTES + spine + SHORTEST_LINE - 1) &
+                         -(size_t)SHORTEST_LINE
+                   : offsetof(struct front, inbox);
 }
 
 size_t pqlf_front_room(size_t size, size_t entries)

@@ -60,14 +60,14 @@ struct front {
     uint64_t makers_cells;
 
     /* Inserts into buckets read this part, and leave the line above alone. */
-    alignas(CACHE_LINE) uint64_t limit; /* lower keys belong in the front */
-    size_t entries;                     /* in the spine */
+    alignas(SHORTEST_LINE) uint64_t limit; /* lower keys belong in the front */
+    size_t entries;                        /* in the spine */
     uint64_t *links;
     uint32_t size; /* in bytes */
     uint32_t cell_count;
 
     /* A front with no entries has its cells here instead. */
-    struct inbox inbox;
+    alignas(sizeof(pq_item)) struct inbox inbox;
     uint64_t bounds[];
 };
 
@@ -153,9 +153,9 @@ front_first(const struct front *front, uint64_t state, uint64_t *without)
 
     /* The optimiser would make one branch of two choices that it saw agree. */
     *without = unpredictable(listed < in_run->key) ? shorter : advanced;
-    return (const pq_item *)opaque(
+    return as_pointer(opaque(
         (uintptr_t)(unpredictable(opaque(listed) < in_run->key) ? in_list
-                                                                : in_run));
+                                                                : in_run)));
 }
 
 _Static_assert(LIST_ITEMS == 9 || LIST_ITEMS == 3, "a search goes by thirds");
@@ -187,7 +187,7 @@ static ALWAYS_INLINE uint64_t state_with_cell(const struct front *front,
     uint64_t after = (state & LIST_MASK) << skip;
 
     return state - (after >> skip) +
-           ((cell << HEAD_SHIFT | after >> CELL_BITS) >> skip);
+           (((uint64_t)cell << HEAD_SHIFT | after >> CELL_BITS) >> skip);
 }
 
 /*
@@ -266,7 +266,7 @@ static inline bool front_is_own(const struct front *front,
     return front->maker == self &&
            front->cell_count - next_cell(front->makers_cells) +
                    front->makers_cells / ONE_CELL >=
-               min_size(load_relaxed(&front->reserved), front->cell_count);
+               min_word(load_relaxed(&front->reserved), front->cell_count);
 }
 
 #endif

@@ -61,7 +61,7 @@ pq_status pqlf_quickheap_create(void *state, struct thread *self)
 void pqlf_quickheap_destroy(void *state, struct thread *self)
 {
     struct quickheap *queue = state;
-    struct front *front = (struct front *)load_acquire(&queue->root);
+    struct front *front = as_pointer(load_acquire(&queue->root));
     struct pool_cache *cache = self ? &self->cache : NULL;
     struct inbox inbox = front_inbox(front);
 

@@ -36,7 +36,7 @@ bool pqlf_spare_stock(struct thread *self)
 
         if (!block) {
             while (i-- > 0)
-                pool_free(&self->cache, (void *)*place_of_spare(self, i),
+                pool_free(&self->cache, as_pointer(*place_of_spare(self, i)),
                           size_of_spare(i));
             return false;
         }
@@ -70,7 +70,7 @@ static void *try_borrow(atomic_word *place)
         store_release(place, block);
         return NULL;
     }
-    return (void *)block;
+    return as_pointer(block);
 }
 
 void *pqlf_spare_borrow(struct loan *loan, size_t size)

@@ -23,10 +23,10 @@ static void sample(const struct pile *pile, uint64_t *low, uint64_t *high)
     for (uint32_t i = 0; i < SAMPLES; i++) {
         uint64_t key = pile->items[(i * count + offset) / SAMPLES].key;
 
-        *low = min_size(*low, max_size(lowest, key));
-        lowest = min_size(lowest, key);
-        *high = max_size(*high, min_size(highest, key));
-        highest = max_size(highest, key);
+        *low = min_word(*low, max_word(lowest, key));
+        lowest = min_word(lowest, key);
+        *high = max_word(*high, min_word(highest, key));
+        highest = max_word(highest, key);
     }
 }
 
@@ -40,14 +40,14 @@ static void choose_bins(struct spread *spread, size_t bins)
 
     uint64_t margin = (high - low) / 4 + 1;
 
-    spread->lowest = low - min_size(margin, low - pile->bound);
+    spread->lowest = low - min_word(margin, low - pile->bound);
 
-    uint64_t range = high + min_size(margin, ~high) - spread->lowest;
+    uint64_t range = high + min_word(margin, ~high) - spread->lowest;
 
     spread->shift = 0;
     if (range >= bins)
         spread->shift = 64 - (unsigned)__builtin_clzll(range / bins);
-    spread->last_bin = range >> spread->shift;
+    spread->last_bin = (size_t)(range >> spread->shift);
 }
 
 size_t pqlf_spread_count(struct spread *spread, struct pile *pile, size_t bins)
@@ -112,7 +112,7 @@ uint64_t pqlf_spread_next_key(struct spread *spread, size_t from)
         return items[from].key;
     }
     for (size_t i = from + 1; i < end; i++)
-        key = min_size(key, items[i].key);
+        key = min_word(key, items[i].key);
     return key;
 }
 
@@ -132,7 +132,7 @@ static size_t part_short_bin(struct spread *spread, size_t from, size_t end,
         items[lower] = item;
         lower += item.key <= last;
         /* A lower key wraps round, to more than any upper one. */
-        nearest = min_size(nearest, item.key - last - 1);
+        nearest = min_word(nearest, item.key - last - 1);
     }
     if (lower < end) {
         memcpy(items + lower, upper, (end - lower) * sizeof *upper);

@@ -28,7 +28,7 @@ static inline size_t bin_of(const struct spread *spread, uint64_t key)
 {
     uint64_t above = key < spread->lowest ? 0 : key - spread->lowest;
 
-    return min_size(above >> spread->shift, spread->last_bin);
+    return (size_t)min_word(above >> spread->shift, spread->last_bin);
 }
 
 static inline size_t bin_start(const struct spread *spread, size_t bin)

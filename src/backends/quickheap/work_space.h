@@ -15,7 +15,7 @@ struct work_space {
     uint64_t links[DRAFT_ENTRIES];
 
     uint16_t bin_ends[MAX_BINS]; /* see spread.h */
-    alignas(CACHE_LINE) pq_item pile[2 * PILE_ARRAY(SMALL_PILE_ITEMS)];
+    alignas(SHORTEST_LINE) pq_item pile[2 * PILE_ARRAY(SMALL_PILE_ITEMS)];
 };
 
 _Static_assert(sizeof(struct work_space) <= SCRATCH_BYTES, "it fits");

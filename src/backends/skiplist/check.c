@@ -3,7 +3,7 @@
 
 static const struct node *follow(const atomic_word *links, unsigned level)
 {
-    return (const struct node *)load_relaxed(&links[level]);
+    return as_pointer(load_relaxed(&links[level]));
 }
 
 const char *pqlf_skiplist_check(void *state, uint64_t *count)

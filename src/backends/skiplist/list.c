@@ -37,7 +37,7 @@ struct node *pqlf_skiplist_new_node(struct skiplist *list, struct thread *self,
                                     pq_item item, bool timed)
 {
     uint64_t tallest = load_seq_cst(&list->height);
-    size_t height = min_size(random_height(self), tallest + 1);
+    size_t height = (size_t)min_word(random_height(self), tallest + 1);
     struct node *node = pool_alloc(&self->cache, node_size(height));
 
     if (unlikely(!node))
@@ -49,7 +49,7 @@ struct node *pqlf_skiplist_new_node(struct skiplist *list, struct thread *self,
         .retired.release = pqlf_skiplist_free_node,
         .state_and_value = {first_state(height, timed), item.value},
         .key = item.key,
-        .height = height,
+        .height = height & 31,
         .timed = timed};
     return node;
 }
@@ -75,10 +75,10 @@ pq_status pqlf_skiplist_create(void *state, struct thread *self)
 void pqlf_skiplist_destroy(void *state, struct thread *self)
 {
     struct skiplist *list = state;
-    struct node *node = (struct node *)load_relaxed(&list->head[0]);
+    struct node *node = as_pointer(load_relaxed(&list->head[0]));
 
     while (node) {
-        struct node *next = (struct node *)load_relaxed(&node->next[0]);
+        struct node *next = as_pointer(load_relaxed(&node->next[0]));
 
         pqlf_skiplist_free_node(self ? &self->cache : NULL, &node->retired);
         node = next;
@@ -122,7 +122,7 @@ void pqlf_skiplist_back_off(struct thread *self, unsigned failures)
                       << min_size(failures - FAILURES_WITHOUT_BACKOFF, 16);
 
     pqlf_os_spin(
-        random_below(&self->random, (uint32_t)min_size(window, MAX_BACKOFF)));
+        random_below(&self->random, (uint32_t)min_word(window, MAX_BACKOFF)));
 }
 
 void pqlf_skiplist_search(struct skiplist *list, struct thread *self,

@@ -112,7 +112,7 @@ static ALWAYS_INLINE bool cursor_read(struct cursor *cursor,
 
     for (;;) {
         uint64_t word = load_seq_cst(link);
-        struct node *node = (struct node *)word;
+        struct node *node = as_pointer(word);
 
         if (unlikely(word & MARK))
             return false;

@@ -2,6 +2,12 @@
 #define KERNEL_TARGET
 #define TAG_LANES 4
 
+/* Without SSE, i386 passes vectors otherwise. All such calls here are inline.
+ */
+#if defined(__i386__) && !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wpsabi"
+#endif
+
 /* SSE2 has a minimum for floats and not for 32-bit integers. Tags are both. */
 #ifdef __SSE2__
 #include <xmmintrin.h>

@@ -11,6 +11,13 @@ static bool is_pooled(size_t size)
     return size <= MAX_POOLED;
 }
 
+/* As with malloc, no array takes half of all addresses. So its size can double.
+ */
+static bool may_map(size_t size)
+{
+    return size <= PTRDIFF_MAX && pqlf_audit_permits();
+}
+
 /* Finishes a mapping that has just grown to `size`, unless that failed. */
 static void *note_growth(void *pages, size_t old_size, size_t size)
 {
@@ -26,7 +33,7 @@ void *pqlf_array_alloc(struct pool_cache *cache, size_t size)
 {
     if (is_pooled(size))
         return pool_alloc(cache, size);
-    if (!pqlf_audit_permits())
+    if (!may_map(size))
         return NULL;
     return note_growth(pqlf_segment_map_apart(size), 0, size);
 }
@@ -68,7 +75,7 @@ void *pqlf_array_grow(struct pool_cache *cache, void *array, size_t size,
             pqlf_array_free(cache, array, size);
         return copy;
     }
-    if (!pqlf_audit_permits())
+    if (!may_map(new_size))
         return NULL;
     return note_growth(remap(array, size, new_size), size, new_size);
 }

@@ -84,7 +84,7 @@ size_t pqlf_bitmap_take(struct segment *segment, void **blocks, size_t count)
 
         for (; left != 0 && taken < count; left &= left - 1)
             blocks[taken++] =
-                block_at(segment, word * 64 + (size_t)__builtin_ctzl(left));
+                block_at(segment, word * 64 + (size_t)__builtin_ctzll(left));
         /* Pairs with the add in pqlf_bitmap_give: the last user is done. */
         if (left != seen)
             fetch_add_seq_cst(&segment->free[word], left - seen);

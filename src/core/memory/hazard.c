@@ -43,7 +43,7 @@ struct batch {
  */
 static uint16_t *batch_entry(struct batch *batch, uint64_t address)
 {
-    size_t place = address * 0x9e3779b97f4a7c15u >> 48;
+    size_t place = (size_t)(address * 0x9e3779b97f4a7c15u >> 48);
 
     for (;; place++) {
         uint16_t *entry = &batch->table[place & batch->mask];
@@ -114,9 +114,7 @@ static void sift(struct thread *self, struct retired_node *list,
 /* Empties a list that other threads may take too. */
 static struct retired_node *take_all(atomic_word *list)
 {
-    return (struct retired_node *)(load_relaxed(list)
-                                       ? exchange_seq_cst(list, 0)
-                                       : 0);
+    return as_pointer(load_relaxed(list) ? exchange_seq_cst(list, 0) : 0);
 }
 
 /* Puts one list in front of another. */
@@ -149,7 +147,7 @@ static void orphan(struct retired_node *list)
     for (struct retired_node *block; (block = list);) {
         list = block->next;
         do
-            block->next = (struct retired_node *)load_relaxed(&orphans);
+            block->next = as_pointer(load_relaxed(&orphans));
         while (
             !cas_seq_cst(&orphans, (uintptr_t)block->next, (uintptr_t)block));
     }

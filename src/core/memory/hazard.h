@@ -61,7 +61,7 @@ static inline void *hazard_protect_root(struct thread *self,
                                         const atomic_word *root)
 {
     for (;;) {
-        void *block = (void *)load_seq_cst(root);
+        void *block = as_pointer(load_seq_cst(root));
 
         if (likely(!hazard_publish(self, HAZARD_ROOT, block)))
             return block;

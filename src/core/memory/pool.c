@@ -60,7 +60,7 @@ static void spill(struct pool_cache *cache, unsigned size_class)
     give(cache, size_class, blocks, older);
     /* An exiting thread comes here, so no memmove: see host_tsan.h. */
     for (size_t i = 0; i < newer; i++)
-        blocks[i] = (void *)opaque((uintptr_t)blocks[older + i]);
+        blocks[i] = as_pointer(opaque((uintptr_t)blocks[older + i]));
     cache->count[size_class] = (uint32_t)newer;
 }
 

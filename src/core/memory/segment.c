@@ -71,6 +71,11 @@ static struct stack *list_of(unsigned size_class, uint64_t period, enum age age)
     return &shared.classes[size_class].lists[(period + AGES - age) % AGES];
 }
 
+static size_t mapped_bytes(unsigned size_class)
+{
+    return (size_t)load_relaxed(&shared.classes[size_class].mapped_bytes);
+}
+
 static struct free_count *pop_count(struct stack *stack)
 {
     return (struct free_count *)stack_pop(stack);
@@ -124,8 +129,8 @@ static struct free_count *map_segment(unsigned size_class, size_t wanted)
 
 static struct free_count *grow_class(unsigned size_class)
 {
-    struct free_count *free_count = map_segment(
-        size_class, load_relaxed(&shared.classes[size_class].mapped_bytes));
+    struct free_count *free_count =
+        map_segment(size_class, mapped_bytes(size_class));
 
     if (free_count)
         return free_count;
@@ -176,7 +181,8 @@ static void note_take(struct free_count *free_count, size_t taken,
     struct segment *segment = free_count->segment;
     size_t blocks = pqlf_bitmap_blocks(segment);
     /* A listed segment's count is above zero. */
-    size_t free = load_relaxed(&free_count->blocks_and_listed) / ONE_BLOCK;
+    size_t free =
+        (size_t)load_relaxed(&free_count->blocks_and_listed) / ONE_BLOCK;
     size_t in_use = min_size(blocks - free + taken, blocks);
     size_t lately = max_size(free_count->most_lately, in_use);
 
@@ -250,7 +256,8 @@ static bool purge(unsigned size_class, struct free_count *free_count,
     struct segment *segment = free_count->segment;
     size_t blocks = pqlf_bitmap_blocks(segment);
     /* Pairs with the CAS in settle: those who freed them have left. */
-    size_t free = load_acquire(&free_count->blocks_and_listed) / ONE_BLOCK;
+    size_t free =
+        (size_t)load_acquire(&free_count->blocks_and_listed) / ONE_BLOCK;
 
     if (free == blocks) {
         charge(budget, segment->size, 1);
@@ -308,8 +315,7 @@ static void trim_list(unsigned size_class, struct stack *from, struct stack *to,
                       struct purge_budget *budget, bool partly_free)
 {
     /* Other threads may keep putting segments back. */
-    size_t most = load_relaxed(&shared.classes[size_class].mapped_bytes) /
-                  SMALLEST_SEGMENT;
+    size_t most = mapped_bytes(size_class) / SMALLEST_SEGMENT;
 
     for (struct free_count *next; most-- > 0 && (next = visit(from, budget));)
         if (!purge(size_class, next, budget, partly_free))

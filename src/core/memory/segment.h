@@ -22,7 +22,7 @@ static inline unsigned class_of(size_t size)
     if (size <= 32)
         return 0;
 
-    unsigned top_bit = 63 - (unsigned)__builtin_clzl(size - 1);
+    unsigned top_bit = 63 - (unsigned)__builtin_clzll(size - 1);
 
     return 2 * (top_bit - 5) + 1 + ((size - 1) >> (top_bit - 1) & 1);
 }

@@ -18,7 +18,7 @@ static bool can_be_unloaded(const struct link_map *object)
     /* The main program has no name. */
     if (object->l_name[0] == '\0')
         return false;
-    for (const Elf64_Dyn *entry = object->l_ld; entry->d_tag != DT_NULL;
+    for (const ElfW(Dyn) *entry = object->l_ld; entry->d_tag != DT_NULL;
          entry++)
         if (entry->d_tag == DT_FLAGS_1)
             return !(entry->d_un.d_val & DF_1_NODELETE);

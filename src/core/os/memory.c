@@ -8,7 +8,12 @@
 
 /* Aligned addresses to try, at growing distances below the first on offer. */
 #define ALIGNED_HINTS 64
-#define FARTHEST_HINT ((uintptr_t)1 << 32)
+#define FARTHEST_HINT ((uintptr_t)1 << (sizeof(void *) == 8 ? 32 : 28))
+
+/* Where to ask for addresses if the kernel's own choice is too high. */
+#define LOW_HINTS 64
+#define LOW_REGION ((uint64_t)1 << (MAPPED_ADDRESS_BITS - 2))
+#define LOW_STEP ((size_t)2 << 20)
 
 /*
  * Null unless the program has LeakSanitizer, which looks for pointers in the
@@ -40,12 +45,38 @@ size_t pqlf_os_page_size(void)
  * Addresses alone. Until they are made writable, strict overcommit does not
  * count them and mlockall does not fill them.
  */
-static char *reserve(uintptr_t hint, size_t size)
+static char *reserve_anywhere(uintptr_t hint, size_t size)
 {
     void *pages =
         mmap((void *)hint, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
     return pages == MAP_FAILED ? NULL : pages;
+}
+
+/*
+ * Linux keeps addresses within 48 bits unless it is asked for more. But from
+ * 5.18 to 6.5 it did not on RISC-V with Sv57, where it has to be asked for
+ * less.
+ */
+static char *reserve(uintptr_t hint, size_t size)
+{
+    static atomic_word low_bytes_tried;
+
+    for (size_t tries = 0; tries < LOW_HINTS; tries++) {
+        char *pages = reserve_anywhere(hint, size);
+
+        if (!pages ||
+            (uint64_t)(uintptr_t)(pages + size - 1) >> MAPPED_ADDRESS_BITS == 0)
+            return pages;
+        munmap(pages, size);
+
+        uint64_t step = (size / LOW_STEP + 1) * (uint64_t)LOW_STEP;
+
+        hint =
+            (uintptr_t)(LOW_REGION +
+                        fetch_add_relaxed(&low_bytes_tried, step) % LOW_REGION);
+    }
+    return NULL;
 }
 
 /* The last address that a hint found. A race on it only costs tries. */
@@ -54,7 +85,7 @@ static atomic_word last_found;
 /* Skips the places that earlier hints took, unless that leads far away. */
 static uintptr_t first_hint(uintptr_t offer, size_t alignment)
 {
-    uintptr_t below_last = load_relaxed(&last_found) - alignment;
+    uintptr_t below_last = (uintptr_t)load_relaxed(&last_found) - alignment;
 
     bool near = below_last <= offer && offer - below_last < FARTHEST_HINT;
 

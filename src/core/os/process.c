@@ -17,7 +17,7 @@ static atomic_word given_hooks;  /* 0 until the first setup */
 
 static const struct os_thread_hooks *thread_hooks(void)
 {
-    return (const struct os_thread_hooks *)load_relaxed(&given_hooks);
+    return as_pointer(load_relaxed(&given_hooks));
 }
 
 static void at_thread_exit(void *pointer)

@@ -5,12 +5,9 @@
 #include "core/os.h"
 
 #include <sys/eventfd.h>
-#include <sys/syscall.h>
-#include <sys/timerfd.h>
-#include <unistd.h>
 
 #include "keep_errno.h"
-#include "timespec.h"
+#include "timed_calls.h"
 
 int pqlf_os_ready_open(bool timed)
 {
@@ -26,15 +23,10 @@ void pqlf_os_ready_set(int fd, bool timed, uint64_t time)
     KEEP_ERRNO;
     uint64_t count = 1;
 
-    if (timed) {
-        /* To the kernel, 0 is never. */
-        struct itimerspec alarm = {
-            .it_value = timespec_of(time == NEVER ? 0 : max_size(time, 1))};
-
-        syscall(SYS_timerfd_settime, fd, TFD_TIMER_ABSTIME, &alarm, NULL);
-    } else {
+    if (timed)
+        call_timerfd_settime(fd, time == NEVER ? 0 : max_word(time, 1));
+    else
         syscall(time == NEVER ? SYS_read : SYS_write, fd, &count, sizeof count);
-    }
 }
 
 void pqlf_os_ready_close(int fd)

@@ -1,13 +1,10 @@
 /* Clocks, spins and sleeps, on Linux. */
 #include "core/os.h"
 
-#include <linux/futex.h>
-#include <sys/syscall.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "keep_errno.h"
-#include "timespec.h"
+#include "timed_calls.h"
 
 /* Null unless the program, or the library itself, has ThreadSanitizer. */
 __attribute__((weak, visibility("default"))) void __tsan_acquire(void *address);
@@ -64,20 +61,16 @@ void pqlf_os_sleep(atomic_word *word, uint64_t expected, uint64_t deadline)
      * function that it intercepts. Reading the clock is one; a futex is not.
      */
     if (unlikely(__tsan_acquire))
-        deadline = min_size(deadline, pqlf_os_now() + LONGEST_SANITIZED_SLEEP);
-
-    struct timespec until = timespec_of(deadline);
+        deadline = min_word(deadline, pqlf_os_now() + LONGEST_SANITIZED_SLEEP);
 
     /* Only the bitset form takes an absolute time on CLOCK_MONOTONIC. */
-    syscall(SYS_futex, word, FUTEX_WAIT_BITSET_PRIVATE, (uint32_t)expected,
-            deadline == NEVER ? NULL : &until, NULL, FUTEX_BITSET_MATCH_ANY);
+    call_futex(word, FUTEX_WAIT_BITSET_PRIVATE, (uint32_t)expected, deadline);
 }
 
 int pqlf_os_wake(atomic_word *word, int count)
 {
     KEEP_ERRNO;
-    long woken =
-        syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, count, NULL, NULL, 0);
+    long woken = call_futex(word, FUTEX_WAKE_PRIVATE, (uint32_t)count, NEVER);
 
     return woken > 0 ? (int)woken : 0;
 }

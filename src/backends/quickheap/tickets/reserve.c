@@ -60,7 +60,7 @@ static bool spend_block(struct reserve *reserve, struct pool_cache *cache,
 
 static struct reserve *reserve_at(uint64_t word)
 {
-    return (struct reserve *)(word & ~(SHORT | BORROWED));
+    return as_pointer(word & ~(SHORT | BORROWED));
 }
 
 struct reserve *pqlf_reserve_spend(struct ticket_queue *queue,

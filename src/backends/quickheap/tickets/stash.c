@@ -22,7 +22,8 @@ struct stash *pqlf_stash_find(struct ticket_queue *queue, struct thread *self)
         stash->count = 0;
         /* empty -> ours. A loser tries the next place. */
         if (cas_seq_cst(place, 0,
-                        (self->id + 1) << STASH_ID_SHIFT | (uintptr_t)stash))
+                        (uint64_t)(self->id + 1) << STASH_ID_SHIFT |
+                            (uintptr_t)stash))
             return stash;
         pool_free(&self->cache, stash, sizeof *stash);
     }

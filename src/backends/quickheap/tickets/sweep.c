@@ -36,7 +36,7 @@ static size_t choose_in_spine(struct row spine, struct thread *self)
     uint64_t pick = (uint64_t)random_below(&self->random, UINT32_MAX) << 32;
 
     pick =
-        (pick | random_below(&self->random, UINT32_MAX)) % max_size(total, 1);
+        (pick | random_below(&self->random, UINT32_MAX)) % max_word(total, 1);
     for (; pick >= weight_of(spine.links[index]); index++)
         pick -= weight_of(spine.links[index]);
     return index;

@@ -30,16 +30,19 @@ struct slab {
 /* Tiers up to this size keep their pages, so small swings cost no faults. */
 #define KEPT_TIER_BYTES ((size_t)TUNED(512 * 1024, 256))
 
-/* Tiers double until an index is full. A share of each is left for headers. */
+/*
+ * Tiers double until an index is full, or one takes an eighth of all addresses.
+ * A share of each is left for headers.
+ */
 #define FIRST_TIER_BITS TUNED(10, 8)
-#define LAST_TIER_BITS (INDEX_BITS + 5)
+#define LAST_TIER_BITS (sizeof(size_t) == 8 ? INDEX_BITS + 5 : 29)
 #define TIER_BYTES(tier)                                                       \
     ((size_t)1 << ((tier) < LAST_TIER_BITS - FIRST_TIER_BITS                   \
                        ? (tier) + FIRST_TIER_BITS                              \
                        : LAST_TIER_BITS))
 #define TIER_SIZE(tier)                                                        \
     ((TIER_BYTES(tier) - TIER_BYTES(tier) / TUNED(64, 2) -                     \
-      TUNED(CACHE_LINE, 0)) /                                                  \
+      TUNED(SHORTEST_LINE, 0)) /                                               \
      sizeof(struct locator))
 #define FOUR_SIZES(tier)                                                       \
     TIER_SIZE(tier), TIER_SIZE((tier) + 1), TIER_SIZE((tier) + 2),             \
@@ -53,7 +56,7 @@ void pqlf_table_start(struct locator_table *table)
 {
     size_t locators = TUNED(pqlf_os_page_size() / sizeof(struct locator), 4);
 
-    table->slab_bits = (unsigned)__builtin_ctzl(locators);
+    table->slab_bits = (unsigned)__builtin_ctzll(locators);
     stack_restart_count(&table->slabs_with_room);
 }
 
@@ -95,7 +98,7 @@ static struct slab *new_slab(struct locator_table *table,
 {
     for (;;) {
         uint64_t name = load_seq_cst(&table->next_name);
-        size_t tier = name >> INDEX_BITS;
+        size_t tier = (size_t)(name >> INDEX_BITS);
 
         if (tier == TABLE_TIERS || !add_tier(table, cache, tier))
             return NULL;
@@ -105,7 +108,7 @@ static struct slab *new_slab(struct locator_table *table,
         if (!cas_seq_cst(&table->next_name, name,
                          left > slab_locators(table)
                              ? name + slab_locators(table)
-                             : (tier + 1) << INDEX_BITS))
+                             : (uint64_t)(tier + 1) << INDEX_BITS))
             continue;
 
         struct slab *slab = slab_of(table, (uint32_t)name);
@@ -162,7 +165,7 @@ static uint64_t unused_reference(const struct locator_table *table,
     uint64_t state = locator_state(table_locator(table, name));
 
     return make_reference(
-        name, (uint32_t)max_size(locator_next_version(state),
+        name, (uint32_t)max_word(locator_next_version(state),
                                  load_relaxed(&slab->first_version)));
 }
 
@@ -187,7 +190,7 @@ size_t pqlf_table_take(struct locator_table *table, struct pool_cache *cache,
             references[--left] =
                 unused_reference(table, slab,
                                  slab->first_name + (uint32_t)word * 64 +
-                                     (uint32_t)__builtin_ctzl(bits));
+                                     (uint32_t)__builtin_ctzll(bits));
     }
     return count;
 }
@@ -204,7 +207,7 @@ static void discard(struct locator_table *table, struct slab *slab)
 
         /* The same outcome, whether or not the system takes the pages. */
         if (state != 0) {
-            version = max_size(version, locator_next_version(state));
+            version = max_word(version, locator_next_version(state));
             store_release(&locators[i].now.first, 0);
         }
     }

@@ -47,7 +47,7 @@ static inline struct locator *tier_start(const struct locator_table *table,
                                          size_t tier)
 {
     /* Pairs with the CAS in add_tier: the tier is zeroed. */
-    return (struct locator *)load_acquire(&table->tiers[tier]);
+    return as_pointer(load_acquire(&table->tiers[tier]));
 }
 
 /* For a reference that the table gave out. */

@@ -45,7 +45,7 @@ struct caller {
 
 static inline struct stash *stash_at(uint64_t place)
 {
-    return (struct stash *)(place & (((uint64_t)1 << STASH_ID_SHIFT) - 1));
+    return as_pointer(place & (((uint64_t)1 << STASH_ID_SHIFT) - 1));
 }
 
 /* Finds or makes the thread's stash, if there is a place and memory for it. */
