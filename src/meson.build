@@ -42,6 +42,8 @@ if host_machine.cpu_family() == 'x86_64'
   # Inline, gcc copies a few hundred bytes with `rep movs`, which is slow to start.
   internal_args += cc.get_supported_arguments('-mstringop-strategy=libcall')
 endif
+# A key or a time that passes through a size_t would lose half its bits.
+narrowing_args = cc.sizeof('size_t') < 8 ? ['-Wconversion', '-Wno-sign-conversion'] : []
 if get_option('valgrind')
   cc.has_header('valgrind/memcheck.h', required: true)
   internal_args += '-DPQLF_VALGRIND'
@@ -52,7 +54,7 @@ version_script = meson.current_source_dir() / 'pqlf.map'
 pqlf_lib = library('pqlf', sources, os_sources,
   version: meson.project_version(),
   include_directories: internal_include,
-  c_args: internal_args,
+  c_args: internal_args + narrowing_args + '-Wpointer-arith',
   gnu_symbol_visibility: 'hidden',
   dependencies: [atomic_ops_dep, threads_dep],
   link_args: [
