@@ -75,6 +75,10 @@ pqlf_dep = declare_dependency(
 )
 meson.override_dependency('libpq-lf', pqlf_dep)
 
+# The shipped library meets the optimiser. These builds need only compile quickly.
+unoptimised = get_option('optimization') in ['0', 'g']
+testing_options = ['b_lto=false'] + (unoptimised ? [] : ['optimization=1'])
+
 # The same code with testing.h, as pqlf_testing_dep, and with tiny nodes as
 # well, as pqlf_tiny_dep.
 foreach name, defines : {
@@ -87,6 +91,7 @@ foreach name, defines : {
       include_directories: internal_include,
       c_args: internal_args + defines,
       dependencies: atomic_ops_dep,
+      override_options: testing_options,
       build_by_default: false,
     ),
     include_directories: internal_include,
