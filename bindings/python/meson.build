@@ -54,7 +54,7 @@ foreach name, arguments : python_tests
   test('python-' + name, python,
     args: ['-B', '-X', 'dev', files('test/test_@0@.py'.format(name)), arguments],
     env: python_path,
-    depends: python_extension,
+    depends: [python_extension, package_copies],
     suite: 'python',
     timeout: 120,
   )
@@ -63,7 +63,7 @@ endforeach
 benchmark('python-bench', python,
   args: files('bench.py'),
   env: python_path,
-  depends: python_extension,
+  depends: [python_extension, package_copies],
   suite: 'python',
   timeout: 900,
 )

@@ -13,8 +13,9 @@ package_files = [
   'py.typed',
 ]
 python.install_sources(package_files, subdir: 'pqlf')
+package_copies = []
 foreach name : package_files
-  configure_file(input: name, output: name, copy: true)
+  package_copies += import('fs').copyfile(name)
 endforeach
 
 python_extension = python.extension_module('_native', extension_sources,
