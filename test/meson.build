@@ -15,6 +15,9 @@ bare = not sanitized and not meson.is_cross_build()
 # Check limits each test's time. This limits a whole program's, in seconds.
 time_limit = 300
 
+# The tests' own code takes longer to optimise than to run.
+quick_build = ['b_lto=false', 'optimization=g']
+
 # The builds of the library: as shipped, with the test hooks, and with the hooks
 # and tiny nodes.
 libraries = {
@@ -77,6 +80,7 @@ foreach path, row : programs
       link_args: row.get('link_args', []),
       link_with: fixtures_for[library],
       dependencies: [test_support_dep, check_dep, libraries[library]],
+      override_options: quick_build,
     )
 
     # ./dev sanitize leaves out the suite lib-testing.

@@ -23,8 +23,7 @@ programs += {
   },
   'api/delays': {
     'builds': ['testing'],
-    # Link-time optimisation would bind the spins before the linker wrapped them.
-    'when': bare and not get_option('b_lto'),
+    'when': bare,
     'parallel': false,
     'link_args': ['-Wl,--wrap=pqlf_os_spin'],
   },

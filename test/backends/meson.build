@@ -2,15 +2,11 @@
 
 subjects = {'array': [], 'btree': [], 'descriptors': [], 'quickheap': [], 'relaxed': []}
 subjects += {'inbox': [], 'multiqueue': [], 'reserve': []}
-
-# Link-time optimisation binds calls before the linker can divert them.
-if not get_option('b_lto')
-  subjects += {
-    'counter_trees': ['-Wl,--wrap=pqlf_os_spin,--wrap=pqlf_os_nap'],
-    'shrinking': ['-Wl,--wrap=pqlf_os_coarse_now'],
-    'skiplist': ['-Wl,--wrap=pqlf_os_spin'],
-  }
-endif
+subjects += {
+  'counter_trees': ['-Wl,--wrap=pqlf_os_spin,--wrap=pqlf_os_nap'],
+  'shrinking': ['-Wl,--wrap=pqlf_os_coarse_now'],
+  'skiplist': ['-Wl,--wrap=pqlf_os_spin'],
+}
 
 more_sources = {'counter_trees': '../support/tree_rig.c'}
 
@@ -22,6 +18,7 @@ foreach library : ['testing', 'tiny']
         link_args: link_args,
         link_with: fixtures_for[library],
         dependencies: [test_support_dep, check_dep, libraries[library]],
+        override_options: quick_build,
       ),
       suite: ['backends', 'lib-' + library],
       timeout: time_limit,
@@ -43,7 +40,8 @@ test('kernels',
 
 test('dcas',
   executable('dcas', 'dcas.c', link_with: fixtures_for['tiny'],
-             dependencies: [test_support_dep, check_dep, libraries['tiny']]),
+             dependencies: [test_support_dep, check_dep, libraries['tiny']],
+             override_options: quick_build),
   suite: ['backends', 'lib-tiny'],
   timeout: time_limit,
 )

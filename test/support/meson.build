@@ -15,6 +15,7 @@ test_support_dep = declare_dependency(
     'team.c',
     include_directories: public_include,
     dependencies: threads_dep,
+    override_options: testing_options,
   ),
   dependencies: threads_dep,
 )
@@ -40,6 +41,7 @@ foreach library, library_dep : libraries
         check_dep,
         library_dep.partial_dependency(compile_args: true, includes: true),
       ],
+      override_options: quick_build,
     ),
   }
 endforeach
