@@ -4,6 +4,15 @@
 
 builds=${root:?}/build/dev
 
+# Whether --short was given.
+short=false
+
+# Usage: by_depth USUAL SHORT
+# Prints the one that applies.
+by_depth() {
+    if $short; then echo "$2"; else echo "$1"; fi
+}
+
 # Usage: configure NAME MESON_OPTION...
 configure() {
     local dir=$builds/$1 log

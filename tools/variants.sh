@@ -74,12 +74,20 @@ variant_bench() {
 emulated=(--suite lib-release --no-suite errno --no-suite system
     --no-suite checkers --no-suite heavy --no-suite vector)
 
+# Usage: run_emulated NAME MESON_TEST_ARGUMENT...
+run_emulated() {
+    local fewer=()
+    ! $short || fewer=(--no-suite payload --no-suite ticket-checkers --no-suite with-tickets)
+    slowdown=$(by_depth 100 250) run_tests "$1" "$(by_depth 5 2)" \
+        "${emulated[@]}" "${fewer[@]}" "${@:2}"
+}
+
 # The default build, on a processor with nothing after SSE3.
 variant_old-x86() {
     [[ $(uname -m) == x86_64 ]] || die "old-x86 needs an x86-64 machine"
     need "${test_packages[@]}" qemu-user
     configure_default &&
-        slowdown=100 run_tests test 5 "${emulated[@]}" --wrapper 'qemu-x86_64 -cpu qemu64'
+        run_emulated test --wrapper 'qemu-x86_64 -cpu qemu64'
 }
 
 # Usage: cross_file SYSROOT
@@ -117,5 +125,5 @@ variant_aarch64() {
         cross_file "$sysroot" >"$sysroot/cross.ini" &&
         configure aarch64 --cross-file "$sysroot/cross.ini" -Dwerror=true \
             -Dtests=enabled -Ddemo=disabled &&
-        slowdown=100 run_tests aarch64 5 "${emulated[@]}"
+        run_emulated aarch64
 }
