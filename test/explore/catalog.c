@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SCENARIOS = 400, SCRIPT_ROOM = 4096, RECENT_ITEMS = 16 };
+enum { SCRIPT_ROOM = 4096, RECENT_ITEMS = 16 };
 
 static const struct scenario *catalog[MAX_SCENARIOS];
 static size_t catalog_count;

@@ -65,7 +65,7 @@ static const struct bout bouts[] = {
 };
 
 enum { MAX_CALLS = 2, MAX_HEIGHT = 16 };
-enum { COST_OF_A_SEARCH = 3000000, DEEPEST_BOUND = 6, MAX_SEEDS = 30000 };
+enum { COST_OF_A_SEARCH = 3000000, MAX_SEEDS = 30000 };
 
 struct record {
     uint64_t began, returned;
@@ -168,6 +168,16 @@ static void work(void *context, int thread)
     }
 }
 
+/* Each thread's own calls stay in order. */
+static void unordered(void *context)
+{
+    (void)context;
+    stage.now++;
+    for (int thread = 0; thread < stage.program.threads; thread++)
+        for (size_t i = 0; stage.bout->threads[thread][i]; i++)
+            stage.records[thread][i].returned = stage.now;
+}
+
 /* Makes a call on the contents. Returns whether it could have that result. */
 static bool apply(struct contents *contents, char call, struct result result)
 {
@@ -252,7 +262,8 @@ static void finish(void *context)
 
 static const char *load(const struct bout *bout, const char *backend)
 {
-    stage.program = (struct program){0, prepare, work, .finish = finish};
+    stage.program = (struct program){0, prepare, work, .finish = finish,
+                                     .unordered = unordered};
     while (stage.program.threads < MAX_THREADS &&
            bout->threads[stage.program.threads])
         stage.program.threads++;
@@ -267,8 +278,6 @@ static void assert_no_failure(int run, const struct findings *findings)
     ck_assert_msg(!findings->failure, "%s\nreplay: collisions %s/%s/%s",
                   findings->failure, backend_of_run(run)->name,
                   stage.bout->name, findings->seed);
-    ck_assert_uint_gt(findings->schedules, 1);
-    machine_unload();
 }
 
 START_TEST(every_schedule_is_linearizable_and_some_collide)
@@ -286,18 +295,19 @@ START_TEST(every_schedule_is_linearizable_and_some_collide)
          seed++)
         run_from_seed(seed, &findings);
 
-    uint64_t limit = machine_cost() + effort(COST_OF_A_SEARCH);
-    int bound = 0;
+    assert_no_failure(_i, &findings);
 
-    while (!findings.failure && bound < DEEPEST_BOUND &&
-           search_exhaustively(
-               bound + 1, bound < bout->bound ? UINT64_MAX : limit, &findings))
-        bound++;
-    printf("%-12s %-22s %6" PRIu64 " schedules; in full to %d preemptions\n",
-           backend_of_run(_i)->name, bout->name, findings.schedules, bound);
+    int depth = search_ever_deeper(PREEMPTIONS(bout->bound),
+                                   machine_cost() + effort(COST_OF_A_SEARCH),
+                                   &findings);
+
+    printf("%-12s %-22s %6" PRIu64 " schedules; in full to depth %s\n",
+           backend_of_run(_i)->name, bout->name, findings.schedules,
+           name_depth(depth));
     fflush(stdout);
     assert_no_failure(_i, &findings);
     ck_assert_uint_eq(stage.seen & wanted, wanted);
+    machine_unload();
 }
 END_TEST
 
@@ -311,6 +321,8 @@ START_TEST(a_suspended_thread_stops_nobody)
                                run_with_suspension(0, point, seed, &findings);)
             point++;
     assert_no_failure(_i, &findings);
+    ck_assert_uint_gt(findings.schedules, 1);
+    machine_unload();
 }
 END_TEST
 

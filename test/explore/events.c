@@ -30,6 +30,12 @@ void events_truncate(size_t count)
     event_count = count;
 }
 
+void events_put_off_returns(size_t first, uint64_t time)
+{
+    for (size_t i = first; i < event_count; i++)
+        events[i].returned = time;
+}
+
 static bool is_delete(const struct event *event)
 {
     return event->kind == EVENT_DELETE || event->kind == EVENT_PARTIAL_DELETE;

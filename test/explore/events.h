@@ -29,6 +29,9 @@ struct event {
 void events_add(const struct event *event);
 size_t events_count(void);
 void events_truncate(size_t count);
+
+/* The events from number `first` on count as having returned only then. */
+void events_put_off_returns(size_t first, uint64_t time);
 bool events_include_close(void);
 
 /* Fails the run if a rule is broken. The queue must be as the calls left it. */

@@ -1,10 +1,9 @@
 /*
- * Searches the schedules of every scenario on every backend that it suits.
- * `explore BACKEND/SCENARIO/SCHEDULE` replays a failure, step by step. With bN
- * as the schedule, it searches that scenario to N preemptions.
+ * Searches the schedules of every scenario on the backends that it suits.
+ * command.h says what the program does with an argument.
  */
-#include "policies.h"
-#include "scenario.h"
+#include "command.h"
+#include "searches.h"
 
 #include "../support/alloc.h"
 #include "../support/effort.h"
@@ -13,29 +12,37 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* In accesses, at the usual effort. The default backend gets more of each. */
+/*
+ * In accesses, at the usual effort. A backend spends each of these on one kind
+ * of search, beyond what it searches at any cost.
+ */
 enum {
-    COST_OF_A_SCENARIO = 3000000,
-    COST_OF_A_TICKET_SCENARIO = 1500000,
-    COST_OF_SEEDS = 50000000,
-    COST_OF_A_SUSPENSION = 2500000,
-    DEFAULT_BACKEND_SHARE = 6,
+    COST_OF_SCENARIOS = 8000000,
+    COST_OF_SEEDS = 10000000,
+    COST_OF_SUSPENSIONS = 2000000,
+    DEFAULT_BACKEND_SHARE = 10,
+    COST_OF_A_HANDLE_SCENARIO = 4000000,
 };
 
 /*
- * Below full effort, no scenario insists on more than CHEAP_BOUND. Those of the
- * handle then have millions of schedules, so they insist only above it.
+ * Below this effort, the other backends take it in turns to play the scenarios
+ * that suit any backend. Each of those still meets at least one of them.
  */
-enum { CHEAP_BOUND = 2, DEEPEST_BOUND = 6, SCHEDULES_OF_A_RANDOM_SCENARIO = 8 };
+enum { EFFORT_FOR_EVERY_PAIR = 700, LONGEST_ROTA = 11 };
+
+/*
+ * Below this effort, a scenario's own bound only earns it a larger share. Those
+ * of the handle are then searched to one preemption fewer.
+ */
+enum { EFFORT_FOR_EVERY_BOUND = 1000, SHARE_WITH_A_BOUND = 4 };
 
 /* The time limits for one backend's searches, and for one of the handle. */
 enum { BACKEND_SECONDS = 300, HANDLE_SECONDS = 1200 };
 
-static uint64_t cost_limit(const pq_backend_info *backend, uint64_t cost)
+static uint64_t budget_of(const pq_backend_info *backend, uint64_t cost)
 {
-    return machine_cost() + effort(backend == pq_backend_at(0)
-                                       ? cost * DEFAULT_BACKEND_SHARE
-                                       : cost);
+    return effort(cost) *
+           (backend == pq_backend_at(0) ? DEFAULT_BACKEND_SHARE : 1);
 }
 
 /*
@@ -47,11 +54,46 @@ static bool has_tickets(int run)
     return variant_of_run(run) == 1;
 }
 
-static bool belongs_to(const struct scenario *scenario, int run)
+static bool is_on_the_rota(const struct scenario *scenario, size_t index,
+                           int run)
 {
-    return !scenario->handle_only &&
-           uses_tickets(scenario) == has_tickets(run) &&
-           scenario_suits(scenario, backend_of_run(run));
+    size_t rota = (EFFORT_FOR_EVERY_PAIR - 1) / effort_percent() + 1;
+    size_t backend = backend_index_of_run(run);
+
+    /* Few backends have the traits for keyed calls, or for tickets. */
+    if (backend == 0 || scenario->backend || getenv("CK_RUN_CASE") ||
+        scenario->traits & (PQ_KEYED | PQ_UPSERT | PQ_TICKETS))
+        return true;
+    return (index + backend) % (rota < LONGEST_ROTA ? rota : LONGEST_ROTA) == 0;
+}
+
+/* The scenarios of a list that a run plays. */
+struct cast {
+    const struct scenario *scenarios[MAX_SCENARIOS];
+    size_t count;
+    uint64_t shares;
+};
+
+static uint64_t share_of(const struct scenario *scenario)
+{
+    return scenario->bound ? SHARE_WITH_A_BOUND : 1;
+}
+
+static struct cast cast_for(int run, const struct scenario *(*list)(size_t))
+{
+    struct cast cast = {.count = 0};
+    const struct scenario *scenario;
+
+    for (size_t i = 0; (scenario = list(i)); i++) {
+        if (scenario->handle_only ||
+            uses_tickets(scenario) != has_tickets(run) ||
+            !scenario_suits(scenario, backend_of_run(run)) ||
+            !is_on_the_rota(scenario, i, run))
+            continue;
+        cast.scenarios[cast.count++] = scenario;
+        cast.shares += share_of(scenario);
+    }
+    return cast;
 }
 
 static void load(const struct scenario *scenario,
@@ -80,41 +122,35 @@ static void report(const pq_backend_info *backend, const char *kind,
     fflush(stdout);
 }
 
-/* Returns the highest bound that it got through. */
-static int deepen(const struct scenario *scenario, uint64_t limit,
-                  struct findings *findings)
+static int depth_at_any_cost(const struct scenario *scenario)
 {
-    int bound = scenario->bound ? scenario->bound : 1;
-
-    if (bound > CHEAP_BOUND &&
-        effort_percent() < (scenario->handle_only ? 101 : 100))
-        bound = CHEAP_BOUND;
-    search_exhaustively(bound, UINT64_MAX, findings);
-    while (!findings->failure && bound < DEEPEST_BOUND &&
-           search_exhaustively(bound + 1, limit, findings))
-        bound++;
-    return bound;
+    if (scenario->bound && effort_percent() >= EFFORT_FOR_EVERY_BOUND)
+        return PREEMPTIONS(scenario->bound);
+    if (scenario->handle_only && effort_percent() >= 100)
+        return PREEMPTIONS(scenario->bound - 1);
+    return PREEMPTIONS(1);
 }
 
 START_TEST(every_schedule_up_to_a_bound)
 {
     const pq_backend_info *backend = backend_of_run(_i);
-    const struct scenario *scenario;
+    struct cast cast = cast_for(_i, scenario_at);
     struct findings findings = {0};
-    uint64_t cost =
-        has_tickets(_i) ? COST_OF_A_TICKET_SCENARIO : COST_OF_A_SCENARIO;
-    char bounds[400] = "; preemptions searched in full: ";
+    char depths[4 * MAX_SCENARIOS] = "; depths searched in full:";
 
-    for (size_t i = 0; (scenario = scenario_at(i)); i++) {
-        if (!belongs_to(scenario, _i))
-            continue;
+    for (size_t i = 0; i < cast.count; i++) {
+        const struct scenario *scenario = cast.scenarios[i];
+        uint64_t budget = budget_of(backend, COST_OF_SCENARIOS) *
+                          share_of(scenario) / cast.shares;
+        size_t used = strlen(depths);
+
         load(scenario, backend);
-        bounds[strlen(bounds)] =
-            (char)('0' +
-                   deepen(scenario, cost_limit(backend, cost), &findings));
+        snprintf(depths + used, sizeof depths - used, " %s",
+                 name_depth(search_both_ways(depth_at_any_cost(scenario),
+                                             budget, &findings)));
         unload(scenario, backend, &findings);
     }
-    report(backend, "in order", &findings, bounds);
+    report(backend, "of written scenarios", &findings, depths);
 }
 END_TEST
 
@@ -123,15 +159,16 @@ START_TEST(every_schedule_of_the_handle_up_to_a_bound)
     const pq_backend_info *backend = pq_backend_at(1);
     const struct scenario *scenario = scenario_at((size_t)_i);
     struct findings findings = {0};
-    char bound[100];
+    char depth[100];
 
     ck_assert(scenario_suits(scenario, backend));
     load(scenario, backend);
-    snprintf(
-        bound, sizeof bound, " to %d preemptions",
-        deepen(scenario, cost_limit(backend, COST_OF_A_SCENARIO), &findings));
+    snprintf(depth, sizeof depth, " to depth %s",
+             name_depth(search_both_ways(depth_at_any_cost(scenario),
+                                         effort(COST_OF_A_HANDLE_SCENARIO),
+                                         &findings)));
     unload(scenario, backend, &findings);
-    report(backend, scenario->name, &findings, bound);
+    report(backend, scenario->name, &findings, depth);
 }
 END_TEST
 
@@ -154,7 +191,7 @@ START_TEST(random_schedules_of_random_scenarios)
 {
     const pq_backend_info *backend = backend_of_run(_i);
     const char *first = getenv("PQLF_SEED");
-    uint64_t limit = cost_limit(backend, COST_OF_SEEDS);
+    uint64_t limit = machine_cost() + budget_of(backend, COST_OF_SEEDS);
     struct findings findings = {0};
 
     for (uint64_t seed = first ? strtoull(first, NULL, 10) : 0;
@@ -163,43 +200,27 @@ START_TEST(random_schedules_of_random_scenarios)
             scenario_from_seed(seed, backend, has_tickets(_i));
 
         load(scenario, backend);
-        for (uint64_t i = 0;
-             i < SCHEDULES_OF_A_RANDOM_SCENARIO && !findings.failure; i++)
-            run_from_seed(seed * SCHEDULES_OF_A_RANDOM_SCENARIO + i, &findings);
+        play_random_scenario(seed, &findings);
         unload(scenario, backend, &findings);
     }
     report(backend, "from seeds", &findings, "");
 }
 END_TEST
 
-/*
- * Once with the thread running alone until it is suspended, and then at random.
- */
-static void suspend_everywhere(const struct scenario *scenario,
-                               const pq_backend_info *backend,
-                               struct findings *findings)
-{
-    uint64_t limit = cost_limit(backend, COST_OF_A_SUSPENSION);
-
-    load(scenario, backend);
-    for (uint64_t seed = 0;
-         !findings->failure && (seed == 0 || machine_cost() < limit); seed++)
-        for (size_t point = 0; run_with_suspension(0, point, seed, findings) &&
-                               !findings->failure;)
-            point++;
-}
-
 START_TEST(a_suspended_thread_stops_nobody)
 {
     const pq_backend_info *backend = backend_of_run(_i);
-    const struct scenario *scenario;
+    struct cast cast = cast_for(_i, suspended_scenario_at);
     struct findings findings = {0};
 
-    for (size_t i = 0; (scenario = suspended_scenario_at(i)); i++) {
-        if (!belongs_to(scenario, _i))
-            continue;
-        suspend_everywhere(scenario, backend, &findings);
-        unload(scenario, backend, &findings);
+    /* A rota must not leave a backend without the first and plainest. */
+    if (cast.count == 0)
+        cast = (struct cast){{suspended_scenario_at(0)}, 1, 1};
+    for (size_t i = 0; i < cast.count; i++) {
+        load(cast.scenarios[i], backend);
+        suspend_everywhere(budget_of(backend, COST_OF_SUSPENSIONS) / cast.count,
+                           &findings);
+        unload(cast.scenarios[i], backend, &findings);
     }
     report(backend, "with a suspended thread", &findings, "");
 }
@@ -211,7 +232,8 @@ START_TEST(a_suspended_thread_stops_a_locked_heap)
     struct findings findings = {0};
 
     ck_assert_str_eq(backend->name, "mcs-heap");
-    suspend_everywhere(suspended_scenario_at(0), backend, &findings);
+    load(suspended_scenario_at(0), backend);
+    suspend_everywhere(0, &findings);
     ck_assert_ptr_nonnull(findings.failure);
     ck_assert_ptr_nonnull(strstr(findings.failure, "no progress"));
 }
@@ -229,9 +251,9 @@ static void add_ticket_tests(Suite *suite)
 
         if (!(backend->traits & PQ_TICKETS))
             continue;
-        tcase_add_loop_test(tcase, every_schedule_up_to_a_bound, run, run + 1);
         tcase_add_loop_test(tcase, random_schedules_of_random_scenarios, run,
                             run + 1);
+        tcase_add_loop_test(tcase, every_schedule_up_to_a_bound, run, run + 1);
         if (backend->traits & PQ_LOCK_FREE)
             tcase_add_loop_test(tcase, a_suspended_thread_stops_nobody, run,
                                 run + 1);
@@ -239,82 +261,15 @@ static void add_ticket_tests(Suite *suite)
     suite_add_tcase(suite, tcase);
 }
 
-static const struct scenario *scenario_named(const char *name,
-                                             const pq_backend_info *backend)
-{
-    const struct scenario *scenario;
-
-    if (strncmp(name, "random-", 7) == 0)
-        return scenario_from_seed(strtoull(name + 7, NULL, 10), backend, false);
-    if (strncmp(name, "tickets-", 8) == 0)
-        return scenario_from_seed(strtoull(name + 8, NULL, 10), backend, true);
-    for (size_t i = 0; (scenario = suspended_scenario_at(i)); i++)
-        if (strcmp(scenario->name, name) == 0)
-            return scenario;
-    for (size_t i = 0; (scenario = scenario_at(i)); i++)
-        if (strcmp(scenario->name, name) == 0 &&
-            scenario_suits(scenario, backend))
-            break;
-    return scenario;
-}
-
-static const pq_backend_info *backend_named(const char *name)
-{
-    const pq_backend_info *backend;
-
-    for (size_t i = 0; (backend = pq_backend_at(i)); i++)
-        if (strcmp(backend->name, name) == 0)
-            break;
-    return backend;
-}
-
-static int search_one(int bound)
-{
-    struct findings findings = {0};
-
-    search_exhaustively(bound, UINT64_MAX, &findings);
-    printf("%" PRIu64 " schedules: %s %s\n", findings.schedules,
-           findings.failure ? findings.failure : "nothing went wrong",
-           findings.seed);
-    return findings.failure != NULL;
-}
-
-static int replay_one(char *argument)
-{
-    const pq_backend_info *backend = backend_named(strsep(&argument, "/"));
-    const struct scenario *scenario =
-        backend && argument ? scenario_named(strsep(&argument, "/"), backend)
-                            : NULL;
-
-    if (!scenario || !argument) {
-        fputs("usage: explore [BACKEND/SCENARIO/SCHEDULE]\n", stderr);
-        return 2;
-    }
-    printf("setup: %s\n", scenario->setup);
-    for (int i = 0; i < MAX_THREADS && scenario->threads[i]; i++)
-        printf("script %d: %s\n", i, scenario->threads[i]);
-
-    struct findings findings = {.failure = scenario_load(scenario, backend)};
-
-    if (!findings.failure && argument[0] == 'b')
-        return search_one((int)strtol(argument + 1, NULL, 10));
-    machine_trace();
-    if (!findings.failure)
-        replay(argument, &findings);
-    scenario_print_history();
-    puts(findings.failure ? findings.failure : "nothing went wrong");
-    return findings.failure != NULL;
-}
-
 int main(int argc, char **argv)
 {
     if (argc > 1)
-        return replay_one(argv[1]);
+        return run_command(argv[1]);
 
     Suite *suite = suite_create("explore");
     time_limit_seconds = BACKEND_SECONDS;
-    add_backend_test(suite, every_schedule_up_to_a_bound, 1, 0);
     add_backend_test(suite, random_schedules_of_random_scenarios, 1, 0);
+    add_backend_test(suite, every_schedule_up_to_a_bound, 1, 0);
     add_backend_test(suite, a_suspended_thread_stops_nobody, 1, PQ_LOCK_FREE);
     add_test(suite, a_suspended_thread_stops_a_locked_heap, 1);
     add_ticket_tests(suite);

@@ -5,11 +5,10 @@
 #ifndef EXPLORE_FOOTPRINT_H
 #define EXPLORE_FOOTPRINT_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "fiber.h"
+#include "inner.h"
 
-enum { FOOTPRINT_BITS = 2048 };
+enum { FOOTPRINT_BITS = 2048, LOG_ROOM = 1 << 20 };
 
 /* Sets of hashed addresses. A collision only makes two steps seem to clash. */
 struct footprint {
@@ -18,8 +17,26 @@ struct footprint {
     bool everything;
 };
 
-void log_clear(void);
-void log_touch(const void *word, bool write);
+extern uint16_t log_entries[LOG_ROOM]; /* twice a bit, plus 1 for a write */
+extern size_t log_length;
+
+static inline void log_entry(unsigned entry)
+{
+    if (log_length < LOG_ROOM)
+        log_entries[log_length++] = (uint16_t)entry;
+}
+
+static inline void log_touch(const void *word, bool write)
+{
+    /* A number for the address that is the same in every process. */
+    uint64_t steady =
+        arena_offset(word) < ARENA_BYTES
+            ? arena_offset(word)
+            : (uintptr_t)word - (uintptr_t)fiber_stacks + ARENA_BYTES;
+    uint64_t place = (steady * 0x9e3779b97f4a7c15u >> 40) % FOOTPRINT_BITS;
+
+    log_entry(2 * (unsigned)place + write);
+}
 
 /* Notes a step that clashes with every other. */
 void log_touch_everything(void);
@@ -32,8 +49,6 @@ void log_landmark(void);
 
 /* Notes that another thread takes over. */
 void log_handover(void);
-
-size_t log_length(void);
 
 /*
  * These take a stretch of the log, from `start` up to `end`. The first skips to

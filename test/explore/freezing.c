@@ -87,7 +87,7 @@ START_TEST(a_frozen_leaf_never_changes)
     struct findings findings = {0};
 
     ck_assert_ptr_null(machine_load(&program));
-    search_exhaustively(2, UINT64_MAX, &findings);
+    search_exhaustively(PREEMPTIONS(2), UINT64_MAX, &findings);
     ck_assert_msg(!findings.failure, "%s\nreplay: freezing %s",
                   findings.failure, findings.seed);
     ck_assert_uint_gt(findings.schedules, 100);

@@ -1,99 +1,59 @@
-/*
- * The functions that code compiled with -fsanitize=thread calls at each access.
- * Atomic ones run here, through a store buffer for each thread.
+/* The functions that code compiled with -fsanitize=thread calls at each access.
  */
-#include "fiber.h"
-#include "footprint.h"
-#include "inner.h"
-
-#include "core/compiler.h"
+#include "shadow.h"
+#include "stores.h"
 
 #define CALLER __builtin_return_address(0)
 
 __extension__ typedef unsigned __int128 wide;
 
-enum { BUFFER_ROOM = 16 };
-
-struct store {
-    uint64_t *word;
-    uint64_t value;
-    vector_clock released;
-};
-
-static struct {
-    size_t count;
-    struct store stores[BUFFER_ROOM];
-} buffers[MAX_THREADS + 1];
-
-bool has_stores(int thread)
+static ALWAYS_INLINE void access_range(const char *at, size_t size,
+                                       enum access kind, const void *code)
 {
-    return buffers[thread].count != 0;
-}
+    while (size > 0) {
+        size_t part = min_size(WORD - (uintptr_t)at % WORD, size);
 
-static void commit(const struct store *store)
-{
-    *store->word = store->value;
-    *memory_released_at(store->word) = store->released;
-    log_touch(store->word, true);
-}
-
-void flush_stores(int thread)
-{
-    for (size_t i = 0; i < buffers[thread].count; i++)
-        commit(&buffers[thread].stores[i]);
-    buffers[thread].count = 0;
-}
-
-void discard_stores(void)
-{
-    for (int thread = 0; thread < MAX_THREADS; thread++)
-        buffers[thread].count = 0;
-}
-
-void flush_stores_to(const void *address, size_t size)
-{
-    for (size_t i = 0; i < buffers[running].count; i++) {
-        uintptr_t word = (uintptr_t)buffers[running].stores[i].word;
-
-        if (word < (uintptr_t)address + size && (uintptr_t)address < word + 8)
-            flush_stores(running);
+        if (!stamp_own_stack(at, kind))
+            access_word(at, part, kind, code);
+        at += part;
+        size -= part;
     }
 }
 
-static void plain(const void *address, size_t size, enum access kind,
-                  const void *code)
+static NEVER_INLINE void read_range(const void *address, size_t size,
+                                    const void *code)
 {
-    if (running == NO_THREAD || fiber_owning(address) == running)
-        return;
-    flush_stores_to(address, size);
-    memory_access(address, size, kind, code);
+    if (running != NO_THREAD)
+        access_range(address, size, PLAIN_READ, code);
 }
 
-static void acquire(const void *word, int order)
+static NEVER_INLINE void write_range(const void *address, size_t size,
+                                     const void *code)
 {
-    if (order == __ATOMIC_RELAXED || order == __ATOMIC_RELEASE)
-        return;
-
-    vector_clock released = *memory_released_at(word);
-    vector_clock later = released > clocks[running];
-    clocks[running] = (released & later) | (clocks[running] & ~later);
+    if (running != NO_THREAD)
+        access_range(address, size, PLAIN_WRITE, code);
 }
 
-/* What a write with this ordering tells a thread that acquires it. */
-static vector_clock release(int order)
+static NEVER_INLINE void read_word(const void *address, size_t size,
+                                   const void *code)
 {
-    vector_clock released = {0};
-
-    if (order >= __ATOMIC_RELEASE) {
-        released = clocks[running];
-        clocks[running][running]++;
-    }
-    return released;
+    access_word(address, size, PLAIN_READ, code);
 }
 
-static bool is_scheduled(void)
+static NEVER_INLINE void write_word(const void *address, size_t size,
+                                    const void *code)
 {
-    return running != NO_THREAD && running != MAIN_THREAD;
+    access_word(address, size, PLAIN_WRITE, code);
+}
+
+/* Half of all accesses end here, so it makes only tail calls. */
+static ALWAYS_INLINE void plain(const void *address, size_t size,
+                                enum access kind, const void *code)
+{
+    if (unlikely(size > WORD || (uintptr_t)address % size != 0))
+        (kind == PLAIN_READ ? read_range : write_range)(address, size, code);
+    else if (running != NO_THREAD && !stamp_own_stack(address, kind))
+        (kind == PLAIN_READ ? read_word : write_word)(address, size, code);
 }
 
 static uintptr_t unshared_lines[MAX_THREADS];
@@ -103,125 +63,110 @@ void machine_set_unshared_line(int thread, const void *word)
     unshared_lines[thread] = (uintptr_t)word / CACHE_LINE;
 }
 
-static bool is_a_step(const uint64_t *word)
+/*
+ * If the access is a step, waits for its turn. Otherwise no thread can race
+ * with it, and the caller goes straight to memory.
+ */
+static ALWAYS_INLINE bool begin_step(const uint64_t *word, enum access kind,
+                                     const void *code)
 {
-    return is_scheduled() &&
-           (uintptr_t)word / CACHE_LINE != unshared_lines[running];
+    if (is_racing() &&
+        likely((uintptr_t)word / CACHE_LINE != unshared_lines[running])) {
+        schedule();
+        return true;
+    }
+    if (running != NO_THREAD && !stamp_own_stack(word, kind))
+        access_word(word, WORD, kind, code);
+    return false;
 }
 
 uint64_t __tsan_atomic64_load(const uint64_t *word, int order)
 {
-    if (!is_a_step(word)) {
-        plain(word, 8, ATOMIC_READ, CALLER);
-        return *word;
-    }
-    schedule();
-
-    uint64_t value = *word;
-    for (size_t i = 0; i < buffers[running].count; i++)
-        if (buffers[running].stores[i].word == word)
-            value = buffers[running].stores[i].value;
-    if (value == *word)
-        acquire(word, order);
-    log_touch(word, false);
-    trace_step("load", word, value, CALLER);
-    memory_access(word, 8, ATOMIC_READ, CALLER);
-    return value;
+    return begin_step(word, ATOMIC_READ, CALLER)
+               ? stores_load(&(struct step){(uint64_t *)word, order, CALLER})
+               : *word;
 }
 
 void __tsan_atomic64_store(uint64_t *word, uint64_t value, int order)
 {
-    if (!is_a_step(word)) {
-        plain(word, 8, ATOMIC_WRITE, CALLER);
+    if (begin_step(word, ATOMIC_WRITE, CALLER))
+        stores_store(&(struct step){word, order, CALLER}, value);
+    else
         *word = value;
-        return;
-    }
-    schedule();
-    log_touch(word, true);
-    trace_step("store", word, value, CALLER);
-    memory_access(word, 8, ATOMIC_WRITE, CALLER);
-    if (buffers[running].count == BUFFER_ROOM)
-        flush_stores(running);
-    buffers[running].stores[buffers[running].count++] =
-        (struct store){word, value, release(order)};
-    /* A frame of the thread's own may be gone before its next fence. */
-    if (order == __ATOMIC_SEQ_CST || fiber_owning(word) == running)
-        flush_stores(running);
 }
 
-static void begin_update(void)
+static uint64_t update(const struct step *step, enum operation operation,
+                       uint64_t operand)
 {
-    if (is_scheduled()) {
-        schedule();
-        flush_stores(running);
-    }
+    if (begin_step(step->word, ATOMIC_WRITE, step->code))
+        return stores_update(step, operation, operand);
+
+    uint64_t old = *step->word;
+
+    *step->word = operate(operation, old, operand);
+    return old;
 }
 
-/* Accounts for an update of `count` words, before they change. */
-static void end_update(uint64_t *words, size_t count, bool writes, int order,
-                       const void *code)
-{
-    enum access kind = writes ? ATOMIC_WRITE : ATOMIC_READ;
-
-    if (!is_scheduled()) {
-        plain(words, 8 * count, kind, code);
-        return;
-    }
-    trace_step(writes ? "update" : "lost CAS", words, *words, code);
-    for (size_t i = 0; i < count; i++)
-        acquire(&words[i], order);
-    memory_access(words, 8 * count, kind, code);
-
-    vector_clock ours = release(writes ? order : __ATOMIC_RELAXED);
-    for (size_t i = 0; i < count; i++) {
-        vector_clock *released = memory_released_at(&words[i]);
-        vector_clock later = ours > *released;
-
-        *released = (ours & later) | (*released & ~later);
-        log_touch(&words[i], writes);
-    }
-}
-
-#define UPDATE(name, result)                                                   \
+#define UPDATE(name, operation, operand)                                       \
     uint64_t __tsan_atomic64_##name(uint64_t *word, uint64_t value, int order) \
     {                                                                          \
-        begin_update();                                                        \
-        end_update(word, 1, true, order, CALLER);                              \
-        uint64_t old = *word;                                                  \
-        *word = (result);                                                      \
-        return old;                                                            \
+        return update(&(struct step){word, order, CALLER}, operation,          \
+                      operand);                                                \
     }
 
-UPDATE(exchange, value)
-UPDATE(fetch_add, old + value)
-UPDATE(fetch_sub, old - value)
-UPDATE(fetch_or, old | value)
-UPDATE(fetch_and, (old & value))
+UPDATE(exchange, EXCHANGE, value)
+UPDATE(fetch_add, FETCH_ADD, value)
+UPDATE(fetch_sub, FETCH_ADD, -value)
+UPDATE(fetch_or, FETCH_OR, value)
+UPDATE(fetch_and, FETCH_AND, value)
+
+static uint64_t swap64(const struct step *step, int order_if_lost,
+                       uint64_t expected, uint64_t desired)
+{
+    if (begin_step(step->word, ATOMIC_WRITE, step->code))
+        return stores_swap(step, order_if_lost, expected, desired);
+
+    uint64_t old = *step->word;
+
+    if (old == expected)
+        *step->word = desired;
+    return old;
+}
+
+static wide swap128(const struct step *step, int order_if_lost, wide expected,
+                    wide desired)
+{
+    union {
+        wide whole;
+        uint64_t words[2];
+    } old = {expected}, next = {desired};
+
+    if (begin_step(step->word, ATOMIC_WRITE, step->code)) {
+        stores_swap_pair(step, order_if_lost, old.words, next.words);
+        return old.whole;
+    }
+    write_range(step->word + 1, WORD, step->code);
+    old.whole = *(wide *)step->word;
+    if (old.whole == expected)
+        *(wide *)step->word = desired;
+    return old.whole;
+}
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type. */
 #define COMPARE_EXCHANGE(bits, type)                                           \
-    static type swap##bits(type *words, type expected, type desired,           \
-                           int order, int order_if_lost, const void *code)     \
-    {                                                                          \
-        begin_update();                                                        \
-        type old = *words;                                                     \
-        end_update((uint64_t *)words, (bits) / 64, old == expected,            \
-                   old == expected ? order : order_if_lost, code);             \
-        if (old == expected)                                                   \
-            *words = desired;                                                  \
-        return old;                                                            \
-    }                                                                          \
     type __tsan_atomic##bits##_compare_exchange_val(                           \
         type *words, type expected, type desired, int order, int if_lost)      \
     {                                                                          \
-        return swap##bits(words, expected, desired, order, if_lost, CALLER);   \
+        return swap##bits(&(struct step){(uint64_t *)words, order, CALLER},    \
+                          if_lost, expected, desired);                         \
     }                                                                          \
     int __tsan_atomic##bits##_compare_exchange_strong(                         \
         type *words, type *expected, type desired, int order, int if_lost)     \
     {                                                                          \
         type wanted = *expected;                                               \
         *expected =                                                            \
-            swap##bits(words, wanted, desired, order, if_lost, CALLER);        \
+            swap##bits(&(struct step){(uint64_t *)words, order, CALLER},       \
+                       if_lost, wanted, desired);                              \
         return *expected == wanted;                                            \
     }
 /* NOLINTEND(bugprone-macro-parentheses) */
@@ -229,16 +174,23 @@ UPDATE(fetch_and, (old & value))
 COMPARE_EXCHANGE(64, uint64_t)
 COMPARE_EXCHANGE(128, wide)
 
+/* This is compiler_fence. There is no hook for a thread fence: none is used. */
+void __tsan_atomic_signal_fence(int order)
+{
+    (void)order;
+    views_fence_lightly();
+}
+
 #define PLAIN(name, size, kind)                                                \
-    void __tsan_##name(const void *address)                                    \
+    void __tsan_##name##size(const void *address)                              \
     {                                                                          \
         plain(address, size, kind, CALLER);                                    \
-    }
+    }                                                                          \
+    void __tsan_unaligned_##name##size(const void *address)                    \
+        __attribute__((alias("__tsan_" #name #size)));
 #define PLAIN_OF_SIZE(size)                                                    \
-    PLAIN(read##size, size, PLAIN_READ)                                        \
-    PLAIN(write##size, size, PLAIN_WRITE)                                      \
-    PLAIN(unaligned_read##size, size, PLAIN_READ)                              \
-    PLAIN(unaligned_write##size, size, PLAIN_WRITE)
+    PLAIN(read, size, PLAIN_READ)                                              \
+    PLAIN(write, size, PLAIN_WRITE)
 
 PLAIN_OF_SIZE(1)
 PLAIN_OF_SIZE(2)
@@ -248,12 +200,12 @@ PLAIN_OF_SIZE(16)
 
 void __tsan_read_range(const void *address, size_t size)
 {
-    plain(address, size, PLAIN_READ, CALLER);
+    read_range(address, size, CALLER);
 }
 
 void __tsan_write_range(const void *address, size_t size)
 {
-    plain(address, size, PLAIN_WRITE, CALLER);
+    write_range(address, size, CALLER);
 }
 
 /* The tests' own copies come here too, so only the arena is watched. */
@@ -261,9 +213,9 @@ static void bulk(const void *to, const void *from, size_t size,
                  const void *code)
 {
     if (memory_is_mapped(from))
-        plain(from, size, PLAIN_READ, code);
+        read_range(from, size, code);
     if (memory_is_mapped(to))
-        plain(to, size, PLAIN_WRITE, code);
+        write_range(to, size, code);
 }
 
 /* The linker sends calls to the first name; newer compilers call the second. */

@@ -12,11 +12,43 @@ extern int running;
 /* Accesses that this run may still make. */
 extern int64_t fuel;
 
+/* The run's points so far, and the first that the policy need be offered. */
+extern size_t points, next_offer;
+
+static inline bool is_racing(void)
+{
+    return (unsigned)running < MAX_THREADS;
+}
+
+/* How deeply each thread is in machine_begin_step. */
+extern int step_depths[MAX_THREADS];
+
+void offer(bool can_leap);
+
+static inline void schedule_unless_passed(bool can_leap)
+{
+    if (!is_racing() || step_depths[running])
+        return;
+    if (points < next_offer)
+        points++;
+    else
+        offer(can_leap);
+}
+
 /* Lets the policy run other threads before the next step. */
-void schedule(void);
+static inline void schedule(void)
+{
+    schedule_unless_passed(false);
+}
 
 /* The same, before a step that could tell if the clock had leapt. */
 void schedule_with_time(void);
+
+/* Has the policy choose where an access comes: see struct policy. */
+int pick_place(int count);
+
+/* See `unordered` in struct program. */
+void report_unordered_calls(void);
 
 /*
  * Blocks until a wake on the same word, if there is one, or until the deadline.
@@ -34,22 +66,14 @@ void advance_clock(uint64_t nanoseconds);
 
 /* memory.c */
 
-enum access { PLAIN_READ, PLAIN_WRITE, ATOMIC_READ, ATOMIC_WRITE, ACCESSES };
+#define ARENA_BYTES ((size_t)256 << 20)
 
-/* For each thread, how far its steps are known to have come. */
-typedef int32_t vector_clock __attribute__((vector_size(4 * MAX_THREADS)));
+extern char *arena;
 
-extern vector_clock clocks[MAX_THREADS];
-
-/* Checks an access by the running thread, and prepares to undo a write. */
-void memory_access(const void *address, size_t size, enum access kind,
-                   const void *code);
-
-/* What a thread learns by an acquiring read of that word. */
-vector_clock *memory_released_at(const void *word);
-
-/* A number for an address that is the same in every process. */
-uint64_t memory_steady_address(const void *address);
+static inline size_t arena_offset(const void *address)
+{
+    return (uintptr_t)address - (uintptr_t)arena;
+}
 
 void *memory_map(size_t size, size_t alignment);
 bool memory_is_mapped(const void *address);
@@ -70,13 +94,6 @@ void memory_reset(void);
 
 /* hooks.c */
 
-bool has_stores(int thread);
-void flush_stores(int thread);
-void discard_stores(void);
-
-/* Flushes the running thread's stores if any of them is to these bytes. */
-void flush_stores_to(const void *address, size_t size);
-
 /* The C library's own, which the machine does not watch. */
 void *__real_memcpy(void *to, const void *from, size_t size);
 void *__real_memmove(void *to, const void *from, size_t size);
@@ -92,8 +109,15 @@ void os_reset(void);
 
 extern bool tracing;
 
-void trace_step(const char *what, const void *address, uint64_t value,
+void print_step(const char *what, const void *address, uint64_t value,
                 const void *code);
+
+static inline void trace_step(const char *what, const void *address,
+                              uint64_t value, const void *code)
+{
+    if (__builtin_expect(tracing, false))
+        print_step(what, address, value, code);
+}
 
 /* The function, file and line of a return address. */
 const char *name_code(const void *code);

@@ -4,9 +4,9 @@
  *
  * The library is compiled with -fsanitize=thread but linked with hooks.c in
  * place of that sanitizer, so the machine sees every access. Each atomic one is
- * a scheduling point. Stores that are not seq_cst can linger in a store buffer,
- * as on x86. A run fails on a data race, a use of freed memory, a crash, a
- * deadlock or a livelock, and all memory is then put back as it was.
+ * a scheduling point, and may be as stale as C11 allows (stores.h). A run fails
+ * on a data race, a use of freed memory, a crash, a deadlock or a livelock, and
+ * all memory is then put back as it was.
  */
 #ifndef EXPLORE_MACHINE_H
 #define EXPLORE_MACHINE_H
@@ -36,6 +36,13 @@ struct program {
      * the next will wake. It makes no call.
      */
     void (*idle)(void *context, uint64_t now, uint64_t until);
+    /*
+     * If set, it is told when an access overlooks a store of a call that had
+     * returned before its own began: see machine_between_calls. Threads that
+     * synchronised between their calls could not have had this run, so the
+     * calls so far must be judged as if they all overlapped. It makes no call.
+     */
+    void (*unordered)(void *context);
 };
 
 /*
@@ -46,20 +53,27 @@ struct point {
     size_t index;      /* counts from 0 in each run */
     int current;       /* NO_THREAD if the last one to run cannot go on */
     unsigned runnable; /* a bit for each thread; never 0 */
-    bool has_stores;   /* in the current thread's buffer */
     bool can_leap;
 };
 
 struct move {
     int thread;
-    /* These apply to the current thread, if it is not the one chosen. */
-    bool keep_stores;
-    bool suspend; /* until all the others have ended */
+    bool suspend; /* the current thread is, until all the others have ended */
     bool leap;    /* the clock does, and the same step is offered again */
+    /* Before the point of this index, a thread that can go on does, unasked. */
+    size_t next_offer;
 };
+
+enum { MAX_CHOICES = 12 };
 
 struct policy {
     struct move (*choose)(struct policy *policy, const struct point *point);
+    /*
+     * For a point at which an access may be stale. Returns which of `count`
+     * places in its word's history it takes, where 0 is the newest. If this is
+     * NULL, nothing is ever stale.
+     */
+    int (*pick)(struct policy *policy, size_t index, int count);
 };
 
 /* These return NULL, or what went wrong. One program is loaded at a time. */
@@ -75,16 +89,19 @@ uint64_t machine_cost(void);
 
 /* For the program's own use. */
 
-/* A fence and a scheduling point, to go before each call. */
+/* A scheduling point, to go before each call. It orders no access. */
 void machine_between_calls(void);
 
-/* What the caller does between these two is one step, if it does not sleep. */
+/*
+ * What the caller does between these two is one step, if it does not sleep, and
+ * none of it is stale.
+ */
 void machine_begin_step(void);
 void machine_end_step(void);
 
 /*
  * Names a cache line that no other thread touches, or none with NULL. The
- * thread's loads and stores there are then no steps, and are not buffered.
+ * thread's loads and stores there are then no steps, and have no history.
  */
 void machine_set_unshared_line(int thread, const void *word);
 

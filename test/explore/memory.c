@@ -1,45 +1,27 @@
 /*
- * The machine's memory: an arena for the library's mappings, a record of every
- * line that a run has touched, and on those the checks for races and for the
- * use of freed blocks.
+ * The machine's memory: an arena for the library's mappings, which of it is
+ * free, and the lines of shadow.h, by which each run is undone.
  */
-#include "fiber.h"
 #include "footprint.h"
-#include "inner.h"
+#include "shadow.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 
-enum { LINE = 64, WORD = 8, MAX_LINES = 1 << 17, TABLE_SLOTS = 1 << 19 };
-#define ARENA_BYTES ((size_t)256 << 20)
-
-struct shadow {
-    /* Each thread's last access of each kind: its clock << 8 | the bytes. */
-    vector_clock last[ACCESSES];
-    vector_clock released;
-};
-
-struct saved_line {
-    char *address;
-    uint64_t written; /* a bit for each byte */
-    char bytes[LINE];
-};
-
-struct line {
-    struct saved_line saved;
-    struct line **slot;
-    unsigned shadows_in_use; /* a bit for each */
-    struct shadow shadows[LINE / WORD];
-};
-
-vector_clock clocks[MAX_THREADS];
+enum { MAX_LINES = 1 << 17 };
 
 static struct line lines[MAX_LINES];
 static size_t line_count;
-static struct line *table[TABLE_SLOTS];
+struct line *line_table[TABLE_SLOTS];
 
-static char *arena;
+char *arena;
 static size_t arena_used;
-static uint8_t freed[ARENA_BYTES / LINE]; /* a bit for each word */
+uint8_t freed_words[ARENA_BYTES / LINE];
+
+bool stack_has_lines[FIBERS + 1];
+uint64_t stack_stamps[sizeof fiber_stacks / WORD];
+uint64_t stamp_of_the_run;
 
 static struct {
     size_t arena_used;
@@ -48,35 +30,22 @@ static struct {
     size_t line_count;
 } kept;
 
-static size_t offset_of(const void *address)
-{
-    return (uintptr_t)address - (uintptr_t)arena;
-}
-
 bool memory_is_mapped(const void *address)
 {
-    return offset_of(address) < arena_used;
-}
-
-uint64_t memory_steady_address(const void *address)
-{
-    return memory_is_mapped(address)
-               ? offset_of(address)
-               : (uintptr_t)address - (uintptr_t)fiber_stacks + ARENA_BYTES;
+    return arena_offset(address) < arena_used;
 }
 
 static struct line **slot_of(const char *address)
 {
-    for (size_t place = (uintptr_t)address / LINE;; place++) {
-        struct line **slot = &table[place % TABLE_SLOTS];
+    for (size_t place = first_slot(address);; place++) {
+        struct line **slot = &line_table[place % TABLE_SLOTS];
         if (!*slot || (*slot)->saved.address == address)
             return slot;
     }
 }
 
-static inline struct line *line_of(const void *inside)
+struct line *shadow_find_line(char *address)
 {
-    char *address = (char *)((uintptr_t)inside / LINE * LINE);
     struct line **slot = slot_of(address);
 
     if (*slot)
@@ -89,119 +58,54 @@ static inline struct line *line_of(const void *inside)
     line->saved.written = 0;
     line->slot = slot;
     line->shadows_in_use = 0;
+    line->on_a_stack = fiber_owning(address) != FIBER_HOME;
+    if (line->on_a_stack)
+        stack_has_lines[fiber_owning(address)] = true;
     return *slot = line;
 }
 
-static inline struct shadow *shadow_of(struct line *line, const void *inside)
+void shadow_apply_stamp(struct shadow *shadow, const void *word)
 {
-    size_t index = (uintptr_t)inside % LINE / WORD;
+    uint64_t epoch =
+        stack_stamps[((uintptr_t)word - (uintptr_t)fiber_stacks) / WORD] -
+        stamp_of_the_run;
 
-    if (!(line->shadows_in_use >> index & 1))
-        line->shadows[index] = (struct shadow){0};
-    line->shadows_in_use |= 1u << index;
-    return &line->shadows[index];
+    if (epoch <= INT32_MAX && fiber_owning(word) != MAIN_THREAD)
+        shadow->last[PLAIN_WRITE][fiber_owning(word)] = (int32_t)epoch;
 }
 
-vector_clock *memory_released_at(const void *word)
+void shadow_check_bytes(const struct shadow *shadow, int bytes,
+                        enum access kind, const void *code)
 {
-    return &shadow_of(line_of(word), word)->released;
+    for (enum access other = 0; other < ACCESSES; other++)
+        for (int thread = 0; thread < MAX_THREADS; thread++)
+            if (conflicts(kind, other) && shadow->last[other][thread] & bytes &&
+                shadow->last[other][thread] > views[running].ordered[thread])
+                machine_fail("a data race with thread %d, in %s", thread,
+                             name_code(code));
 }
 
-/* Stacks are not put back: no frame outlives its run. */
-static inline void save(struct line *line, uint64_t bytes)
+void shadow_refuse(const void *code)
 {
-    struct bytes {
-        char all[LINE];
-    } __attribute__((may_alias));
-
-    if (fiber_owning(line->saved.address) != FIBER_HOME)
-        return;
-    if (!line->saved.written)
-        *(struct bytes *)line->saved.bytes =
-            *(struct bytes *)line->saved.address;
-    line->saved.written |= bytes;
-}
-
-static inline void check_race(struct shadow *shadow, int bytes,
-                              enum access kind, const void *code)
-{
-    static const unsigned conflicts[ACCESSES] = {
-        [PLAIN_READ] = 1 << PLAIN_WRITE | 1 << ATOMIC_WRITE,
-        [PLAIN_WRITE] = (1 << ACCESSES) - 1,
-        [ATOMIC_READ] = 1 << PLAIN_WRITE,
-        [ATOMIC_WRITE] = 1 << PLAIN_WRITE | 1 << PLAIN_READ,
-    };
-    vector_clock known = clocks[running];
-    vector_clock races = {0};
-
-    for (int other_kind = 0; other_kind < ACCESSES; other_kind++)
-        if (conflicts[kind] >> other_kind & 1)
-            races |= (shadow->last[other_kind] >> 8 > known) &
-                     (shadow->last[other_kind] & bytes);
-    for (int other = 0; other < MAX_THREADS; other++)
-        if (races[other])
-            machine_fail("a data race with thread %d, in %s", other,
-                         name_code(code));
-
-    int32_t last = shadow->last[kind][running];
-    shadow->last[kind][running] =
-        (last >> 8 == known[running] ? last : known[running] << 8) | bytes;
-}
-
-static bool is_freed(const void *address)
-{
-    size_t offset = offset_of(address);
-    return offset < arena_used && freed[offset / LINE] >> offset / WORD % 8 & 1;
-}
-
-static inline void access_word(const char *address, size_t size,
-                               enum access kind, const void *code)
-{
-    bool write = kind == PLAIN_WRITE || kind == ATOMIC_WRITE;
-    uint64_t bytes = (1u << size) - 1;
-
-    if (--fuel < 0)
+    if (fuel < 0)
         machine_fail("no progress: the threads ran on without end");
-    if (is_freed(address))
-        machine_fail("a use of freed memory, in %s", name_code(code));
-    if (running == MAIN_THREAD && !write)
-        return;
-
-    struct line *line = line_of(address);
-    if (write)
-        save(line, bytes << (uintptr_t)address % LINE);
-    if (running != MAIN_THREAD)
-        check_race(shadow_of(line, address),
-                   (int)(bytes << (uintptr_t)address % WORD), kind, code);
-}
-
-void memory_access(const void *address, size_t size, enum access kind,
-                   const void *code)
-{
-    for (const char *at = address; size > 0;) {
-        size_t part = WORD - (uintptr_t)at % WORD;
-
-        part = part < size ? part : size;
-        access_word(at, part, kind, code);
-        at += part;
-        size -= part;
-    }
+    machine_fail("a use of freed memory, in %s", name_code(code));
 }
 
 static void mark(const void *block, size_t size, bool is_free)
 {
-    size_t word = offset_of(block) / WORD;
-    size_t end = (offset_of(block) + size + WORD - 1) / WORD;
+    size_t word = arena_offset(block) / WORD;
+    size_t end = (arena_offset(block) + size + WORD - 1) / WORD;
 
     while (word < end) {
         size_t whole = word % 8 ? 0 : (end - word) / 8;
 
         if (whole)
-            __real_memset(&freed[word / 8], is_free ? 0xff : 0, whole);
+            __real_memset(&freed_words[word / 8], is_free ? 0xff : 0, whole);
         else if (is_free)
-            freed[word / 8] |= 1u << word % 8;
+            freed_words[word / 8] |= 1u << word % 8;
         else
-            freed[word / 8] &= ~(1u << word % 8);
+            freed_words[word / 8] &= ~(1u << word % 8);
         word += whole ? 8 * whole : 1;
     }
 }
@@ -213,10 +117,13 @@ static void check_free(const char *block, size_t size, const void *code)
          at += LINE) {
         struct line *line = *slot_of(at);
 
-        for (size_t i = 0; line && i < LINE / WORD; i++)
-            if (line->shadows_in_use >> i & 1 && at + i * WORD >= block &&
-                at + i * WORD < block + size)
-                check_race(&line->shadows[i], 0xff, PLAIN_WRITE, code);
+        for (unsigned left = line ? line->shadows_in_use : 0; left;
+             left &= left - 1) {
+            size_t i = (size_t)__builtin_ctz(left);
+
+            if (at + i * WORD >= block && at + i * WORD < block + size)
+                check_race(&line->shadows[i], EPOCH - 1, PLAIN_WRITE, code);
+        }
     }
 }
 
@@ -224,17 +131,15 @@ void memory_set_free(void *block, size_t size, const void *code)
 {
     if (is_freed(block))
         machine_fail("a block was freed twice, in %s", name_code(code));
-    if (running != MAIN_THREAD) {
-        flush_stores_to(block, size);
+    if (running != MAIN_THREAD)
         check_free(block, size, code);
-    }
     mark(block, size, true);
 }
 
 void memory_check_unused(const void *memory, size_t size, const void *code)
 {
     for (size_t done = 0; done < size; done += LINE)
-        if (freed[(offset_of(memory) + done) / LINE] != UINT8_MAX)
+        if (freed_words[(arena_offset(memory) + done) / LINE] != UINT8_MAX)
             machine_fail("memory in use was discarded, in %s", name_code(code));
 }
 
@@ -251,16 +156,21 @@ void memory_fill(void *block, size_t size, int byte)
     __real_memset(block, byte, size);
 }
 
+static void __attribute__((constructor)) make_arena(void)
+{
+    char *pages = mmap(NULL, 2 * ARENA_BYTES, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+    if (pages == MAP_FAILED) {
+        perror("no room for the arena");
+        exit(EXIT_FAILURE);
+    }
+    arena = pages + ARENA_BYTES - (uintptr_t)pages % ARENA_BYTES;
+}
+
 /* Addresses are not used twice in a run. */
 void *memory_map(size_t size, size_t alignment)
 {
-    if (!arena) {
-        char *pages = mmap(NULL, 2 * ARENA_BYTES, PROT_READ | PROT_WRITE,
-                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-        if (pages == MAP_FAILED)
-            machine_fail("no room for the arena");
-        arena = pages + ARENA_BYTES - (uintptr_t)pages % ARENA_BYTES;
-    }
     log_touch(&arena_used, true);
     alignment = alignment ? alignment : 4096;
 
@@ -273,9 +183,11 @@ void *memory_map(size_t size, size_t alignment)
 
 static void restore(const struct saved_line *saved)
 {
+    if (!saved->written || fiber_owning(saved->address) != FIBER_HOME)
+        return;
     /* Outside the arena, the rest of the line may be the machine's own. */
-    if (saved->written && memory_is_mapped(saved->address))
-        __real_memcpy(saved->address, saved->bytes, LINE);
+    if (memory_is_mapped(saved->address))
+        __builtin_memcpy(saved->address, saved->bytes, LINE);
     else
         for (uint64_t left = saved->written; left; left &= left - 1)
             saved->address[__builtin_ctzl(left)] =
@@ -286,10 +198,9 @@ static void forget_lines(void)
 {
     while (line_count > 0)
         *lines[--line_count].slot = NULL;
-    for (int thread = 0; thread < MAX_THREADS; thread++) {
-        clocks[thread] = (vector_clock){0};
-        clocks[thread][thread] = 1;
-    }
+    for (int fiber = 0; fiber < FIBERS; fiber++)
+        stack_has_lines[fiber] = false;
+    stamp_of_the_run += UINT64_C(1) << 32;
 }
 
 void memory_keep(void)
@@ -298,13 +209,13 @@ void memory_keep(void)
         kept.lines[i] = lines[i].saved;
     kept.line_count = line_count;
     kept.arena_used = arena_used;
-    __real_memcpy(kept.freed, freed, arena_used / LINE);
+    __real_memcpy(kept.freed, freed_words, arena_used / LINE);
     forget_lines();
 }
 
 static void shrink_arena(size_t used)
 {
-    __real_memset(freed + used / LINE, 0, (arena_used - used) / LINE);
+    __real_memset(freed_words + used / LINE, 0, (arena_used - used) / LINE);
     arena_used = used;
 }
 
@@ -313,7 +224,7 @@ void memory_undo(void)
     for (size_t i = 0; i < line_count; i++)
         restore(&lines[i].saved);
     forget_lines();
-    __real_memcpy(freed, kept.freed, kept.arena_used / LINE);
+    __real_memcpy(freed_words, kept.freed, kept.arena_used / LINE);
     shrink_arena(kept.arena_used);
 }
 

@@ -37,13 +37,17 @@ explorer_dep = declare_dependency(
       'scenario.c',
       'scheduler.c',
       'script.c',
+      'searches.c',
       'seeded.c',
+      'stores.c',
       'trace.c',
+      'views.c',
       'whole_calls.c',
       '../support/suite.c',
       include_directories: internal_include,
       c_args: explore_args + ['-fno-strict-aliasing', '-fno-lto'],
       dependencies: [atomic_ops_dep, check_dep],
+      pic: false,
       override_options: explore_options,
     ),
   ],
@@ -52,7 +56,7 @@ explorer_dep = declare_dependency(
   dependencies: [test_support_dep, check_dep, atomic_ops_dep],
 )
 
-explore_exe = executable('explore', 'explore.c',
+explore_exe = executable('explore', 'explore.c', 'command.c',
   'scenarios/array_heaps.c',
   'scenarios/btree.c',
   'scenarios/core.c',
@@ -84,19 +88,25 @@ foreach part, choice : {
        suite: 'explore', timeout: 6 * time_limit, priority: 1)
 endforeach
 
-test('explorer-itself',
-  executable('explorer-itself', 'selftest.c',
-    link_with: static_library('toys', 'toys.c',
-      include_directories: internal_include,
-      c_args: watched_args,
-      dependencies: atomic_ops_dep,
-      override_options: explore_options,
+# The machine's own tests, each with the file of its that is watched.
+foreach name, parts : {
+  'explorer-itself': ['selftest.c', 'toys.c'],
+  'litmus': ['litmus.c', 'litmus_threads.c'],
+}
+  test(name,
+    executable(name, parts[0],
+      link_with: static_library(name + '-watched', parts[1],
+        include_directories: internal_include,
+        c_args: watched_args,
+        dependencies: atomic_ops_dep,
+        override_options: explore_options,
+      ),
+      dependencies: explorer_dep,
     ),
-    dependencies: explorer_dep,
-  ),
-  suite: 'explore',
-  timeout: time_limit,
-)
+    suite: 'explore',
+    timeout: time_limit,
+  )
+endforeach
 
 # Programs with schedules of their own.
 foreach name, link_args : {

@@ -1,6 +1,7 @@
 /* The operating system and the allocation audit, on the simulated machine. */
 #include "footprint.h"
-#include "inner.h"
+#include "stores.h"
+#include "views.h"
 
 #include "core/memory/poison.h"
 #include "core/os.h"
@@ -19,6 +20,7 @@ enum { MAX_DESCRIPTORS = 16 };
 struct descriptor {
     bool open;
     struct descriptor_state shown;
+    vector_clock lock;
 };
 
 static struct system {
@@ -174,20 +176,18 @@ void pqlf_os_nap(uint64_t nanoseconds)
     sleep_on(NULL, read_clock() + nanoseconds);
 }
 
+/* A wake orders nothing: a sleep may also end for no reason. */
 void pqlf_os_sleep(atomic_word *word, uint64_t expected, uint64_t deadline)
 {
     schedule();
-    flush_stores(running);
-    log_touch(word, false);
     trace_step("sleep", word, *word, CALLER);
-    if ((uint32_t)*word == (uint32_t)expected)
+    if ((uint32_t)stores_peek(word, CALLER) == (uint32_t)expected)
         sleep_on(word, deadline);
 }
 
 int pqlf_os_wake(atomic_word *word, int count)
 {
     schedule_with_time();
-    flush_stores(running);
     trace_step("wake", word, (uint64_t)count, CALLER);
     return wake_on(word, count);
 }
@@ -199,7 +199,8 @@ int pqlf_os_ready_open(bool timed)
     log_touch(state.descriptors, true);
     for (int fd = 0; fd < MAX_DESCRIPTORS; fd++) {
         if (!state.descriptors[fd].open) {
-            state.descriptors[fd] = (struct descriptor){true, {NEVER, 0}};
+            state.descriptors[fd] =
+                (struct descriptor){true, .shown = {NEVER, 0}};
             return fd;
         }
     }
@@ -209,10 +210,10 @@ int pqlf_os_ready_open(bool timed)
 static struct descriptor *use_descriptor(int fd, bool changes)
 {
     schedule();
-    flush_stores(running);
     log_touch(state.descriptors, changes);
     if (fd < 0 || fd >= MAX_DESCRIPTORS || !state.descriptors[fd].open)
         machine_fail("descriptor %d is not open", fd);
+    views_pass_through(&state.descriptors[fd].lock);
     return &state.descriptors[fd];
 }
 
@@ -253,8 +254,7 @@ void pqlf_os_fence_all(void)
 {
     schedule();
     trace_step("fence", NULL, 0, CALLER);
-    for (int thread = 0; thread < MAX_THREADS; thread++)
-        flush_stores(thread);
+    views_fence_heavily();
     log_touch_everything();
 }
 

@@ -112,7 +112,7 @@ const char *overtaking_run(size_t variant, size_t *overtakes)
     const char *failure = machine_load(&program);
 
     if (!failure)
-        failure = machine_run(&(struct policy){choose});
+        failure = machine_run(&(struct policy){.choose = choose});
     *overtakes = stage.overtakes;
     machine_unload();
     return failure;

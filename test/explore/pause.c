@@ -31,7 +31,7 @@ bool run_with_pause(const struct program *program, size_t steps)
     const char *failure = machine_load(program);
 
     if (!failure)
-        failure = machine_run(&(struct policy){choose});
+        failure = machine_run(&(struct policy){.choose = choose});
     ck_assert_msg(!failure, "%s", failure);
     machine_unload();
     return paused;

@@ -12,15 +12,32 @@ struct findings {
 };
 
 /*
- * Runs every schedule with at most `bound` preemptions, except those that only
- * reorder independent steps of another. Returns true if it got through them all
- * before machine_cost() reached `cost_limit`.
+ * How far a search goes. A stale access counts as a preemption, except that an
+ * odd depth has one for free. So each depth takes in those below it.
  */
-bool search_exhaustively(int bound, uint64_t cost_limit,
+#define PREEMPTIONS(count) (2 * (count))
+enum { AND_A_STALE_ACCESS = 1, MAX_DEPTH = PREEMPTIONS(8) };
+
+/*
+ * Runs every schedule within that depth, except those that only reorder
+ * independent steps of another. Returns true if it got through them all before
+ * machine_cost() reached `cost_limit`.
+ */
+bool search_exhaustively(int depth, uint64_t cost_limit,
                          struct findings *findings);
 
 /* The same with nothing left out, to test the other against. */
-bool search_naively(int bound, struct findings *findings);
+bool search_naively(int depth, struct findings *findings);
+
+/*
+ * Searches to `depth` at any cost, and then ever deeper up to the limit.
+ * Returns the greatest depth that it got through.
+ */
+int search_ever_deeper(int depth, uint64_t cost_limit,
+                       struct findings *findings);
+
+/* Such as "2" for two preemptions, and "2s" with a stale access besides. */
+const char *name_depth(int depth);
 
 /* Runs one schedule, in bursts of random length. */
 void run_from_seed(uint64_t seed, struct findings *findings);

@@ -18,9 +18,15 @@ enum { ITEM = PQ_READY_ITEM, DUE = PQ_READY_DUE, PLACE = PQ_READY_PLACE };
 enum {
     HANDLE_BOUND = 2,
     LATE_FIRE_BOUND = 3,
-    SEEDS = 200,
-    HANDLE_SEEDS = 3000
+    SEEDS = 100,
+    HANDLE_SEEDS = 1000
 };
+
+/*
+ * Below this effort, each backend but the default plays one race in ROTA, and
+ * the searches go without their stale access.
+ */
+enum { EFFORT_FOR_EVERYTHING = 700, ROTA = 7 };
 
 #define TIMERS .lacks = PQ_FIXED_KEYS
 
@@ -100,16 +106,28 @@ static void unload(const struct play *play, const char *backend,
     machine_unload();
 }
 
-static void search_races(const char *backend, int bound, size_t seeds)
+static int depth_for(int bound)
+{
+    return PREEMPTIONS(bound) +
+           (effort_percent() >= EFFORT_FOR_EVERYTHING ? AND_A_STALE_ACCESS : 0);
+}
+
+/* With a `place` of 0, it plays every race. Otherwise that is its turn. */
+static void search_races(const char *backend, size_t place, int bound,
+                         size_t seeds)
 {
     struct findings findings = {0};
+    bool takes_turns = place != 0 && !getenv("CK_RUN_CASE") &&
+                       effort_percent() < EFFORT_FOR_EVERYTHING;
 
     for (const struct play *play = races; play < races + COUNT_OF(races);
          play++) {
-        if (!play_suits(play, backend_named(backend)))
+        if (!play_suits(play, backend_named(backend)) ||
+            (takes_turns && !play->traits &&
+             ((size_t)(play - races) + place) % ROTA != 0))
             continue;
         ck_assert_pstr_eq(load(play, backend), NULL);
-        search_exhaustively(bound, UINT64_MAX, &findings);
+        search_exhaustively(depth_for(bound), UINT64_MAX, &findings);
         for (uint64_t seed = 0; seed < seeds && !findings.failure; seed++)
             run_from_seed(seed, &findings);
         unload(play, backend, &findings);
@@ -120,7 +138,7 @@ static void search_races(const char *backend, int bound, size_t seeds)
 
 START_TEST(the_handle_misses_no_event)
 {
-    search_races("handle", HANDLE_BOUND, effort(HANDLE_SEEDS));
+    search_races("handle", 0, HANDLE_BOUND, effort(HANDLE_SEEDS));
 }
 END_TEST
 
@@ -130,14 +148,16 @@ START_TEST(a_late_fire_makes_no_loop_spin)
     struct findings findings = {.failure = load(play, "handle")};
 
     if (!findings.failure)
-        search_exhaustively(LATE_FIRE_BOUND, UINT64_MAX, &findings);
+        search_exhaustively(PREEMPTIONS(LATE_FIRE_BOUND), UINT64_MAX,
+                            &findings);
     unload(play, "handle", &findings);
 }
 END_TEST
 
 START_TEST(no_backend_misses_an_event)
 {
-    search_races(backend_of_run(_i)->name, 1, effort(SEEDS));
+    search_races(backend_of_run(_i)->name, backend_index_of_run(_i), 1,
+                 effort(SEEDS));
 }
 END_TEST
 

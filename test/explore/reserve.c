@@ -16,7 +16,7 @@
 #include "handle/registry.h"
 
 /* In accesses, at the usual effort, for each kind of search of each play. */
-enum { COST_OF_A_SEARCH = 3000000, LONG_PATH = 100 };
+enum { COST_OF_A_SEARCH = 1500000, LONG_PATH = 100 };
 
 static const struct takers takers[] = {
     /* Each serves another, and one is left with a node that nobody wants. */
@@ -112,9 +112,10 @@ START_TEST(no_schedule_breaks_a_play)
 
     ck_assert_pstr_eq(load(play), NULL);
     if (play < COUNT_OF(takers))
-        search_exhaustively(2 + takers[play].deep, UINT64_MAX, &findings);
+        search_exhaustively(PREEMPTIONS(2 + takers[play].deep), UINT64_MAX,
+                            &findings);
     else
-        search_exhaustively(1, cost_limit(), &findings);
+        search_exhaustively(PREEMPTIONS(1), cost_limit(), &findings);
     for (uint64_t seed = 0, limit = cost_limit();
          !findings.failure && machine_cost() < limit; seed++)
         run_from_seed(seed, &findings);

@@ -28,6 +28,7 @@ static struct {
     size_t setup_events;
     size_t setup_names;
     size_t racing_calls;
+    uint64_t unordered_until; /* see `unordered` in struct program */
     struct recorder history;
     struct player players[MAX_THREADS];
     struct call calls[MAX_THREADS + 1][MAX_CALLS];
@@ -95,6 +96,7 @@ static void begin(void *context)
     events_truncate(stage.setup_events);
     names_truncate(stage.setup_names);
     stage.history.count = 0;
+    stage.unordered_until = 0;
     for (int thread = 0; thread < stage.program.threads; thread++)
         stage.players[thread] = new_player(thread);
 }
@@ -103,6 +105,21 @@ static void work(void *context, int thread)
 {
     (void)context;
     play_script(&stage.players[thread], stage.scenario->threads[thread]);
+}
+
+static void unordered(void *context)
+{
+    (void)context;
+    stage.unordered_until = recorder_now();
+    events_put_off_returns(stage.setup_events, stage.unordered_until);
+}
+
+/* Has the calls overlap that the run has shown not to be ordered. */
+static void put_off_returns(struct recorder *history)
+{
+    for (size_t i = stage.setup_calls; i < history->count; i++)
+        if (history->calls[i].returned < stage.unordered_until)
+            history->calls[i].returned = stage.unordered_until;
 }
 
 static void gather_history(void)
@@ -129,6 +146,7 @@ static void idle(void *context, uint64_t now, uint64_t until)
     if (until - now <= LONGEST_NAP_ALLOWED)
         return;
     gather_history();
+    put_off_returns(&stage.history);
     for (int thread = 0; thread < stage.program.threads; thread++)
         if (oversleeps(stage.players[thread].wait, &stage.history,
                        capacity ? capacity : stage.backend->max_items, until))
@@ -186,7 +204,7 @@ static bool has_no_order(const struct recorder *history, unsigned rules)
            !check_by_search(history->calls, history->count, rules);
 }
 
-static void judge(const struct recorder *history)
+static const char *fault_in(const struct recorder *history)
 {
     unsigned rules = rules_for_traits(stage.backend->traits) | RULE_DRAINED;
     struct verdict verdict =
@@ -194,12 +212,24 @@ static void judge(const struct recorder *history)
             history->calls, history->count, rules);
 
     if (verdict.fault)
-        machine_fail("%s", fault_name(verdict.fault));
-    if (has_no_order(history, rules))
-        machine_fail("no order of the calls explains their results");
+        return fault_name(verdict.fault);
+    return has_no_order(history, rules)
+               ? "no order of the calls explains their results"
+               : NULL;
 }
 
-static void judge_once(const struct recorder *history)
+/* Overlaps are slow to judge, so they are added only if they are needed. */
+static void judge_with_overlaps(struct recorder *history)
+{
+    put_off_returns(history);
+
+    const char *fault = fault_in(history);
+
+    if (fault)
+        machine_fail("%s", fault);
+}
+
+static void judge_once(struct recorder *history)
 {
     uint64_t hash = hash_history(history);
     size_t place = (hash >> 32) % KNOWN_HISTORIES;
@@ -208,8 +238,9 @@ static void judge_once(const struct recorder *history)
         place = (place + 1) % KNOWN_HISTORIES;
     if (stage.known[place])
         return;
-    judge(history);
-    if (stage.known_count < KNOWN_HISTORIES / 2) {
+    if (fault_in(history)) {
+        judge_with_overlaps(history);
+    } else if (stage.known_count < KNOWN_HISTORIES / 2) {
         stage.known[place] = hash;
         stage.known_places[stage.known_count++] = place;
     }
@@ -250,6 +281,7 @@ const char *scenario_load(const struct scenario *scenario,
                                      .begin = begin,
                                      .work = work,
                                      .idle = idle,
+                                     .unordered = unordered,
                                      .finish = finish,
                                      .leap = scenario->leap_ms * 1000000};
     return machine_load(&stage.program);

@@ -57,7 +57,7 @@ struct scenario {
     uint64_t lacks;      /* traits that it must not have */
     uint64_t capacity;
     bool fences_denied; /* by the system, to pq_close */
-    int bound;          /* preemptions to search in full at any cost */
+    int bound;          /* preemptions that a soak searches in full */
     bool cold;          /* the threads have made no call before */
     bool provoked;      /* the threads are: see provoke.h */
     uint64_t leap_ms;   /* see struct program */
@@ -69,6 +69,8 @@ static inline bool uses_tickets(const struct scenario *scenario)
 {
     return scenario->traits & PQ_TICKETS;
 }
+
+enum { MAX_SCENARIOS = 400 };
 
 /* Adds an array of scenarios to those that the tests search exhaustively. */
 #define ADD_SCENARIOS(array)                                                   \

@@ -1,7 +1,8 @@
 /* The machine's threads and its clock. */
 #include "fiber.h"
 #include "footprint.h"
-#include "inner.h"
+#include "stores.h"
+#include "views.h"
 
 #include <signal.h>
 #include <stdarg.h>
@@ -16,23 +17,26 @@ enum { COST_OF_A_RUN = 400 }; /* beyond its accesses */
 /* A sleep that has this many nanoseconds left is never cut short. */
 enum { FAR_OFF = 1000000000 };
 
+/* No store stays unseen for longer than this many nanoseconds. */
+enum { SETTLING_TIME = 500000 };
+
 enum state { ENDED, READY, ASLEEP, SUSPENDED };
 
 int running = NO_THREAD;
 int64_t fuel;
+size_t points, next_offer;
+int step_depths[MAX_THREADS];
 
 static const struct program *program;
 static struct policy *policy;
-static size_t points;
 static uint64_t cost;
-static uint64_t now, now_when_prepared;
+static uint64_t now, now_when_prepared, settled_at;
 static char failure[300];
 
 static struct {
     enum state state;
     const void *word;
     uint64_t deadline;
-    int in_step; /* how deeply: steps may nest */
 } threads[MAX_THREADS];
 
 static void switch_to(int thread)
@@ -93,6 +97,10 @@ void advance_clock(uint64_t nanoseconds)
 
     log_touch(&now, true);
     now += nanoseconds;
+    if (now - settled_at >= SETTLING_TIME) {
+        views_settle();
+        settled_at = now;
+    }
     while ((next = next_to_time_out()) != NO_THREAD &&
            threads[next].deadline <= now)
         threads[next].state = READY;
@@ -118,11 +126,10 @@ static unsigned early_risers(void)
 
 static struct move ask_policy(int current, unsigned runnable, bool can_leap)
 {
-    struct point point = {points++, current, runnable,
-                          current != NO_THREAD && has_stores(current),
-                          can_leap};
+    struct point point = {points++, current, runnable, can_leap};
     struct move move = policy->choose(policy, &point);
 
+    next_offer = move.next_offer;
     if (!move.suspend && !(runnable >> move.thread & 1))
         machine_fail("the schedule does not fit this build");
     if (move.leap) {
@@ -142,7 +149,7 @@ static void hand_over(int thread)
 }
 
 /* Asks the policy whether the running thread takes its next step now. */
-static void offer(bool can_leap)
+void offer(bool can_leap)
 {
     int current = running;
     struct move move;
@@ -154,8 +161,6 @@ static void offer(bool can_leap)
     if (move.suspend) {
         stop(SUSPENDED);
     } else if (move.thread != current) {
-        if (!move.keep_stores)
-            flush_stores(current);
         hand_over(move.thread);
         /* Time can also pass after the others' last step and before this. */
         while (can_leap &&
@@ -193,21 +198,26 @@ static void run_another(void)
 
 static void stop(enum state state)
 {
-    flush_stores(running);
     threads[running].state = state;
     run_another();
 }
 
-void schedule(void)
-{
-    if (running != MAIN_THREAD && !threads[running].in_step)
-        offer(false);
-}
-
 void schedule_with_time(void)
 {
-    if (running != MAIN_THREAD && !threads[running].in_step)
-        offer(program->leap != 0);
+    schedule_unless_passed(program->leap != 0);
+}
+
+int pick_place(int count)
+{
+    return policy->pick && !step_depths[running]
+               ? policy->pick(policy, points++, count)
+               : 0;
+}
+
+void report_unordered_calls(void)
+{
+    if (program->unordered)
+        program->unordered(program->context);
 }
 
 uint64_t show_clock(void)
@@ -221,19 +231,20 @@ void machine_begin_step(void)
 {
     schedule();
     if (running != MAIN_THREAD)
-        threads[running].in_step++;
+        step_depths[running]++;
 }
 
 void machine_end_step(void)
 {
     if (running != MAIN_THREAD)
-        threads[running].in_step--;
+        step_depths[running]--;
 }
 
 void machine_between_calls(void)
 {
-    flush_stores(running);
+    views_end_call();
     schedule();
+    views_begin_call();
     log_landmark();
 }
 
@@ -283,6 +294,7 @@ int wake_on(const void *word, int count)
 static void run_work(void)
 {
     program->work(program->context, running);
+    views_end_call();
     stop(ENDED);
 }
 
@@ -299,7 +311,7 @@ static void run_threads_and_finish(void)
     for (int thread = 0; thread < program->threads; thread++) {
         fiber_restart(thread, run_work);
         threads[thread].state = READY;
-        threads[thread].in_step = 0;
+        step_depths[thread] = 0;
     }
     run_another();
     program->finish(program->context);
@@ -330,13 +342,14 @@ static const char *run_main(void (*entry)(void))
 {
     failure[0] = '\0';
     fuel = FUEL;
-    points = 0;
-    log_clear();
+    points = next_offer = log_length = 0;
+    settled_at = now;
+    views_reset();
+    stores_reset();
     fiber_restart(MAIN_THREAD, entry);
     switch_to(MAIN_THREAD);
 
     cost += COST_OF_A_RUN + FUEL - fuel;
-    discard_stores();
     for (int thread = 0; thread < MAX_THREADS; thread++)
         threads[thread].state = ENDED;
     return failure[0] ? failure : NULL;

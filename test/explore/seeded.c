@@ -1,7 +1,8 @@
 /*
  * Random schedules. A thread runs for a burst whose length is as likely to be
  * near 1 as near 500, since some faults need a close race and others a thread
- * that comes back very late.
+ * that comes back very late. A run's accesses are stale never, seldom, often or
+ * whenever they can be.
  */
 #include "policies.h"
 
@@ -14,8 +15,9 @@
 struct bursts {
     struct policy policy;
     uint64_t random;
-    uint64_t scales; /* bursts are shorter than 2^scales */
-    uint64_t steps_left;
+    uint64_t scales;  /* bursts are shorter than 2^scales */
+    size_t burst_end; /* the index of a point */
+    uint64_t stale_eighths;
     int target; /* or NO_THREAD */
     size_t target_points_left;
     bool target_leads;
@@ -38,36 +40,54 @@ static struct move next_move(struct policy *policy, const struct point *point)
         if (point->current == bursts->target &&
             bursts->target_points_left-- == 0) {
             bursts->target = NO_THREAD;
+            bursts->target_leads = false;
             return (struct move){.suspend = true};
         }
         if (bursts->target_leads && point->runnable >> bursts->target & 1)
             return (struct move){.thread = bursts->target};
     }
-    if (point->current != NO_THREAD && bursts->steps_left-- > 0)
-        return (struct move){.thread = point->current};
 
-    bursts->steps_left =
-        random_below(random, 2u << random_below(random, bursts->scales));
+    struct move move = {.thread = point->current};
 
-    if (point->can_leap && random_below(random, 8) == 0)
-        return (struct move){point->current, .leap = true};
+    if (point->current == NO_THREAD || point->index >= bursts->burst_end) {
+        bursts->burst_end =
+            point->index + 1 +
+            random_below(random, 2u << random_below(random, bursts->scales));
+        move.leap = point->can_leap && random_below(random, 8) == 0;
+        if (!move.leap)
+            move.thread = any_of(point->runnable, random);
+    }
+    /* A target's points have to be counted. */
+    if (move.thread != bursts->target && !bursts->target_leads)
+        move.next_offer = bursts->burst_end;
+    return move;
+}
 
-    int thread = any_of(point->runnable, random);
-    return (struct move){thread, .keep_stores = random_below(random, 2)};
+static int pick(struct policy *policy, size_t index, int count)
+{
+    struct bursts *bursts = (struct bursts *)policy;
+
+    (void)index;
+    if (random_below(&bursts->random, 8) >= bursts->stale_eighths)
+        return 0;
+    return 1 + (int)random_below(&bursts->random, (uint64_t)count - 1);
 }
 
 static bool run_bursts(int target, size_t point, uint64_t seed,
                        struct findings *findings)
 {
+    static const uint64_t stale_eighths[] = {0, 1, 4, 8};
     struct bursts bursts = {
-        .policy = {next_move},
+        .policy = {next_move, pick},
         .random = seed + ((uint64_t)point << 32),
         .target = target,
         .target_points_left = point,
-        .target_leads = seed == 0,
+        .target_leads = target != NO_THREAD && seed == 0,
     };
 
     bursts.scales = 3 + random_below(&bursts.random, 8);
+    if (!bursts.target_leads)
+        bursts.stale_eighths = stale_eighths[random_below(&bursts.random, 4)];
     findings->failure = machine_run(&bursts.policy);
     findings->schedules++;
     return bursts.target == NO_THREAD;

@@ -9,18 +9,19 @@
 
 static const struct {
     void (*work)(void *context, int thread);
-    int preemptions_needed;
+    int depth_needed;
     const char *failure;
     int threads;
     uint64_t leap;
 } toys[] = {
-    {toy_count, 1, "a lost update", .threads = 2},
+    {toy_count, PREEMPTIONS(1), "a lost update", .threads = 2},
     {toy_publish, 0, "a data race", .threads = 2},
-    {toy_flag_then_look, 1, "neither saw the other", .threads = 2},
+    {toy_flag_then_look, AND_A_STALE_ACCESS, "neither saw the other",
+     .threads = 2},
     {toy_free, 0, "a use of freed memory", .threads = 2},
-    {toy_wake, 1, "no progress", .threads = 2},
+    {toy_wake, PREEMPTIONS(1), "no progress", .threads = 2},
     {toy_wake_one, 0, "no progress", .threads = 3},
-    {toy_time_out, 1, "time ran out", .threads = 1, .leap = 1},
+    {toy_time_out, PREEMPTIONS(1), "time ran out", .threads = 1, .leap = 1},
 };
 
 static void do_nothing(void *context)
@@ -48,13 +49,13 @@ START_TEST(a_fault_is_found_and_its_seed_replays_it)
     struct findings findings = {0};
 
     ck_assert_ptr_null(machine_load(&program));
-    ck_assert(search_exhaustively(4, UINT64_MAX, &findings));
+    ck_assert(search_exhaustively(PREEMPTIONS(4), UINT64_MAX, &findings));
 
     correct = false;
-    if (toys[_i].preemptions_needed > 0)
-        ck_assert(search_exhaustively(toys[_i].preemptions_needed - 1,
-                                      UINT64_MAX, &findings));
-    search_exhaustively(toys[_i].preemptions_needed, UINT64_MAX, &findings);
+    if (toys[_i].depth_needed > 0)
+        ck_assert(search_exhaustively(toys[_i].depth_needed - 1, UINT64_MAX,
+                                      &findings));
+    search_exhaustively(toys[_i].depth_needed, UINT64_MAX, &findings);
     expect_failure(&findings, toys[_i].failure);
 
     findings.failure = NULL;
@@ -88,15 +89,15 @@ START_TEST(leaving_out_schedules_loses_no_outcome)
         struct program program = {2 + (int)seed % 2, toy_prepare,
                                   toy_at_random,     note_outcome,
                                   .context = &seed,  .leap = seed % 4 == 0};
-        int bound = 5 - program.threads;
+        int depth = PREEMPTIONS(5 - program.threads) - (int)(seed % 3 == 0);
 
         ck_assert_ptr_null(machine_load(&program));
         outcome_count = 0;
-        ck_assert(search_exhaustively(bound, UINT64_MAX, &pruned));
+        ck_assert(search_exhaustively(depth, UINT64_MAX, &pruned));
 
         size_t found = outcome_count;
 
-        ck_assert(search_naively(bound, &naive));
+        ck_assert(search_naively(depth, &naive));
         ck_assert_uint_eq(outcome_count, found);
         machine_unload();
     }

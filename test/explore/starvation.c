@@ -205,7 +205,7 @@ static struct outcome hold_contest(struct contest contest)
     uint64_t cost = machine_cost();
 
     if (!failure)
-        failure = machine_run(&(struct policy){choose});
+        failure = machine_run(&(struct policy){.choose = choose});
     ck_assert_msg(!failure, "%s", failure);
     stage.outcome.cost = machine_cost() - cost;
     machine_unload();

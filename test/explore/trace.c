@@ -64,10 +64,9 @@ const char *name_code(const void *code)
     return known[place].name;
 }
 
-void trace_step(const char *what, const void *address, uint64_t value,
+void print_step(const char *what, const void *address, uint64_t value,
                 const void *code)
 {
-    if (tracing)
-        printf("thread %d %-8s %14" PRIxPTR " %16" PRIx64 "  %s\n", running,
-               what, (uintptr_t)address, value, code ? name_code(code) : "");
+    printf("thread %d %-8s %14" PRIxPTR " %16" PRIx64 "  %s\n", running, what,
+           (uintptr_t)address, value, code ? name_code(code) : "");
 }

@@ -107,7 +107,12 @@ int run_of(size_t backend, size_t variant)
 
 const pq_backend_info *backend_of_run(int run)
 {
-    return pq_backend_at((size_t)run / MAX_VARIANTS);
+    return pq_backend_at(backend_index_of_run(run));
+}
+
+size_t backend_index_of_run(int run)
+{
+    return (size_t)run / MAX_VARIANTS;
 }
 
 size_t variant_of_run(int run)

@@ -32,12 +32,13 @@ void add_test(Suite *suite, const TTest *test, size_t variants);
 
 /*
  * Runs a test `variants` times on each backend that has all of `traits`. The
- * test passes Check's _i to the two functions below. In a report, 1007 means
+ * test passes Check's _i to the three functions below. In a report, 1007 means
  * variant 7 on backend 1.
  */
 void add_backend_test(Suite *suite, const TTest *test, size_t variants,
                       uint64_t traits);
 const pq_backend_info *backend_of_run(int run);
+size_t backend_index_of_run(int run);
 size_t variant_of_run(int run);
 
 /* The run of that variant, on pq_backend_at(backend). */
