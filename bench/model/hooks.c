@@ -144,3 +144,4 @@ void __tsan_init(void)
 
 ALIAS(__tsan_func_entry, __tsan_init);
 ALIAS(__tsan_func_exit, __tsan_init);
+ALIAS(__tsan_atomic_signal_fence, __tsan_init);

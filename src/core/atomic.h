@@ -91,7 +91,7 @@ static inline bool cas_seq_cst(atomic_word *word, uint64_t expected,
 /* Stops only the compiler. pqlf_os_fence_all makes a whole fence of it. */
 static inline void compiler_fence(void)
 {
-    __asm__ volatile("" ::: "memory");
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
 }
 
 /*
