@@ -4,6 +4,7 @@ core_sources = files(
   'mcs.c',
   'memory/bitmap.c',
   'memory/array.c',
+  'memory/free_count.c',
   'memory/hazard.c',
   'memory/pool.c',
   'memory/segment.c',

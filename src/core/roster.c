@@ -54,7 +54,7 @@ bool pqlf_roster_enrol(struct thread *self)
 
     do {
         self->id = (size_t)load_relaxed(&roster.enrolled);
-        page = page_for(self->id);
+        page = self->id >> THREAD_ID_BITS ? NULL : page_for(self->id);
         if (!page)
             return false;
     } while (!cas_seq_cst(&roster.enrolled, self->id, self->id + 1));
@@ -64,6 +64,15 @@ bool pqlf_roster_enrol(struct thread *self)
     page->threads[word][self->id % WORD_THREADS] = self;
     self->roster_word = &page->words[word];
     return true;
+}
+
+struct thread *pqlf_roster_thread(size_t id)
+{
+    const struct roster_page *page = &roster.first;
+
+    for (; id >= PAGE_THREADS; id -= PAGE_THREADS)
+        page = next_page(page);
+    return page->threads[id / WORD_THREADS][id % WORD_THREADS];
 }
 
 static uint64_t watched_bit(const struct thread *thread)

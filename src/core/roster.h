@@ -38,6 +38,9 @@ static ALWAYS_INLINE void roster_leave(struct thread *self)
 /* Gives a new record its id and its place. False if memory has run out. */
 bool pqlf_roster_enrol(struct thread *self);
 
+/* The record that has an id. Its enrolment must have happened before. */
+struct thread *pqlf_roster_thread(size_t id);
+
 /* The thread's hazards must be clear for each of these two. */
 void pqlf_roster_join(struct thread *self);
 void pqlf_roster_quit(struct thread *self);

@@ -1,61 +1,67 @@
 /*
  * A lock-free stack (Treiber, Systems Programming: Coping with Parallelism,
  * 1986) for the core's own records. A pop may read a node that has already
- * left, so nodes must never be unmapped; a count of changes beside the top
- * defeats ABA.
+ * left, so nodes must never be unmapped.
+ *
+ *   top   [ count of pops | the top node's number, or 0 ]
+ *
+ * Nodes go by numbers, which their owner gives out, because an address would
+ * leave too few bits for the count. That defeats ABA, unless a pop is suspended
+ * for an exact multiple of 2^38 others: over seven hours, at ten million a
+ * second.
  */
 #ifndef PQLF_CORE_STACK_H
 #define PQLF_CORE_STACK_H
 
-#include "core/pair.h"
+#include "core/atomic.h"
 #include "testing/hooks.h"
 
+/* The smaller slabs of a test build need more numbers. */
+#define STACK_NUMBER_BITS TUNED(26, 30)
+#define ONE_POP ((uint64_t)1 << STACK_NUMBER_BITS)
+
 struct stack_node {
-    atomic_word next;
+    atomic_word next; /* a number */
 };
 
 struct stack {
-    struct atomic_pair top; /* the node, and the count of changes */
+    atomic_word top;
 };
+
+/* Finds the node that has a number. */
+typedef struct stack_node *stack_lookup(const void *owner, uint32_t number);
 
 /* Nobody may be using the stack. */
 static inline void stack_restart_count(struct stack *stack)
 {
-    stack->top.second = pqlf_counter_start();
+    stack->top = stack->top % ONE_POP + pqlf_counter_start() * ONE_POP;
 }
 
-static inline struct atomic_pair stack_top(const struct stack *stack)
+static inline void stack_push(struct stack *stack, struct stack_node *node,
+                              uint32_t number)
 {
-    /* The count comes first: if it still holds at the CAS, so did the node. */
-    uint64_t changes = load_acquire(&stack->top.second);
-
-    return (struct atomic_pair){load_acquire(&stack->top.first), changes};
-}
-
-static inline bool stack_swing(struct stack *stack, struct atomic_pair top,
-                               uint64_t node)
-{
-    return cas_pair_seq_cst(&stack->top, top,
-                            (struct atomic_pair){node, top.second + 1});
-}
-
-static inline void stack_push(struct stack *stack, struct stack_node *node)
-{
-    struct atomic_pair top;
+    uint64_t top;
 
     do {
-        top = stack_top(stack);
-        store_relaxed(&node->next, top.first);
-    } while (!stack_swing(stack, top, (uintptr_t)node));
+        top = load_relaxed(&stack->top);
+        store_relaxed(&node->next, top % ONE_POP);
+    } while (!cas_seq_cst(&stack->top, top, (top & -ONE_POP) | number));
 }
 
-static inline struct stack_node *stack_pop(struct stack *stack)
+static inline struct stack_node *
+stack_pop(struct stack *stack, stack_lookup *lookup, const void *owner)
 {
     for (;;) {
-        struct atomic_pair top = stack_top(stack);
-        struct stack_node *node = as_pointer(top.first);
+        /* Pairs with the CAS in stack_push: the node can be found and read. */
+        uint64_t top = load_acquire(&stack->top);
 
-        if (!node || stack_swing(stack, top, load_relaxed(&node->next)))
+        if (top % ONE_POP == 0)
+            return NULL;
+
+        struct stack_node *node = lookup(owner, (uint32_t)(top % ONE_POP));
+        uint64_t pops = (top & -ONE_POP) + ONE_POP;
+
+        if (cas_seq_cst(&stack->top, top, pops | load_relaxed(&node->next)))
             return node;
     }
 }

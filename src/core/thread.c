@@ -97,7 +97,7 @@ static void release_record(void *record)
     pqlf_os_discard(self->scratch, sizeof self->scratch);
     discard_large_scratch(self);
     stack_push(self->prepared ? &records.idle : &records.unprepared,
-               &self->idle_link);
+               &self->idle_link, (uint32_t)self->id + 1);
 }
 
 /*
@@ -137,9 +137,15 @@ static struct thread *abandoned_record(void)
     return thread && thread_is_self(thread) ? thread : NULL;
 }
 
+static struct stack_node *idle_link_at(const void *unused, uint32_t number)
+{
+    (void)unused;
+    return &pqlf_roster_thread(number - 1)->idle_link;
+}
+
 static struct thread *pop_record(struct stack *stack)
 {
-    struct stack_node *link = stack_pop(stack);
+    struct stack_node *link = stack_pop(stack, idle_link_at, NULL);
 
     return link ? container_of(link, struct thread, idle_link) : NULL;
 }

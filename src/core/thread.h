@@ -10,6 +10,9 @@
 #include "core/os.h"
 #include "core/stack.h"
 
+/* Linux allows no more threads than an id of this width can tell apart. */
+#define THREAD_ID_BITS 22
+
 #define ADDRESS_HASH_BITS TUNED(10, 2)
 #define MAX_HAZARDS TUNED(40, 8)
 #define THREAD_ROOMS 5

@@ -18,8 +18,8 @@
 #include "core/memory/segment.h"
 
 #include "core/memory/bitmap.h"
+#include "core/memory/free_count.h"
 #include "core/os.h"
-#include "core/stack.h"
 
 /* A class's segments double from this, as mlockall makes all of one resident.
  */
@@ -42,27 +42,12 @@ enum age { THIS_PERIOD, LAST_PERIOD, EARLIER, AGES };
 #define ONE_BLOCK 2
 #define LISTED 1 /* on a list, or popped by a thread that will settle it */
 
-/* A segment's count of free blocks. It outlives the mapping, for late pops. */
-struct free_count {
-    alignas(CACHE_LINE) struct stack_node node;
-    atomic_word blocks_and_listed;
-    /* The period after that of the last give, or 0 if a purge came since. */
-    atomic_word quiet_from;
-    struct segment *segment;
-
-    /* Owner only. Takes go lowest first, so they touch only so many blocks. */
-    uint64_t watched_from; /* a period */
-    size_t most_lately;    /* the most blocks in use since then */
-    size_t most_resident;  /* and since the last purge */
-};
-
 static struct {
     struct {
         alignas(CACHE_LINE) struct stack lists[AGES];
         atomic_word mapped_bytes;
     } classes[SIZE_CLASSES];
     atomic_word period;
-    struct stack spare_counts;
 } shared;
 
 /* A stale period names a list of the wrong age, which costs only time. */
@@ -76,30 +61,12 @@ static size_t mapped_bytes(unsigned size_class)
     return (size_t)load_relaxed(&shared.classes[size_class].mapped_bytes);
 }
 
-static struct free_count *pop_count(struct stack *stack)
-{
-    return (struct free_count *)stack_pop(stack);
-}
-
-static struct free_count *new_count(void)
-{
-    struct free_count *counts = pop_count(&shared.spare_counts);
-    size_t count = TUNED(64, 4); /* to a mapping */
-
-    if (counts)
-        return counts;
-    counts = pqlf_os_map(count * sizeof *counts, 0);
-    for (size_t i = 1; counts && i < count; i++)
-        stack_push(&shared.spare_counts, &counts[i].node);
-    return counts;
-}
-
 /* Maps up to `wanted` bytes, which the caller owns as if it had popped them. */
 static struct free_count *map_segment(unsigned size_class, size_t wanted)
 {
     size_t block_size = class_size(size_class);
     size_t size = max_size(SMALLEST_SEGMENT, pqlf_os_page_size());
-    struct free_count *free_count = new_count();
+    struct free_count *free_count = pqlf_count_new();
 
     if (!free_count)
         return NULL;
@@ -112,7 +79,7 @@ static struct free_count *map_segment(unsigned size_class, size_t wanted)
     struct segment *segment = pqlf_bitmap_map(size, block_size, huge_pages);
 
     if (!segment) {
-        stack_push(&shared.spare_counts, &free_count->node);
+        pqlf_count_recycle(free_count);
         return NULL;
     }
     fetch_add_relaxed(&shared.classes[size_class].mapped_bytes, size);
@@ -162,7 +129,7 @@ static void settle(struct stack *list, struct free_count *free_count,
             break;
     }
     if (push)
-        stack_push(list, &free_count->node);
+        push_count(list, free_count);
 }
 
 static struct free_count *pop_youngest(unsigned size_class, uint64_t period)
@@ -170,7 +137,7 @@ static struct free_count *pop_youngest(unsigned size_class, uint64_t period)
     struct free_count *free_count = NULL;
 
     for (enum age age = THIS_PERIOD; !free_count && age < AGES; age++)
-        free_count = pop_count(list_of(size_class, period, age));
+        free_count = pqlf_count_pop(list_of(size_class, period, age));
     return free_count;
 }
 
@@ -264,7 +231,7 @@ static bool purge(unsigned size_class, struct free_count *free_count,
         fetch_add_relaxed(&shared.classes[size_class].mapped_bytes,
                           -(uint64_t)segment->size);
         pqlf_bitmap_unmap(segment);
-        stack_push(&shared.spare_counts, &free_count->node);
+        pqlf_count_recycle(free_count);
         return true;
     }
     if (partly_free && 2 * free >= blocks &&
@@ -283,7 +250,8 @@ static bool is_spent(const struct purge_budget *budget)
 
 static struct free_count *visit(struct stack *list, struct purge_budget *budget)
 {
-    struct free_count *free_count = is_spent(budget) ? NULL : pop_count(list);
+    struct free_count *free_count =
+        is_spent(budget) ? NULL : pqlf_count_pop(list);
 
     budget->visits -= free_count != NULL;
     return free_count;
@@ -299,8 +267,7 @@ bool pqlf_segment_sweep(struct purge_budget budget)
         for (struct free_count *next; (next = visit(oldest, &budget));)
             if (load_relaxed(&next->quiet_from) >= period ||
                 !purge(size_class, next, &budget, true))
-                stack_push(list_of(size_class, period, LAST_PERIOD),
-                           &next->node);
+                push_count(list_of(size_class, period, LAST_PERIOD), next);
     }
     return !is_spent(&budget);
 }
@@ -319,7 +286,7 @@ static void trim_list(unsigned size_class, struct stack *from, struct stack *to,
 
     for (struct free_count *next; most-- > 0 && (next = visit(from, budget));)
         if (!purge(size_class, next, budget, partly_free))
-            stack_push(to, &next->node);
+            push_count(to, next);
 }
 
 void pqlf_segment_trim(struct purge_budget budget, bool partly_free)
@@ -348,7 +315,7 @@ void *pqlf_segment_map_apart(size_t size)
 
 void pqlf_segment_restart_counters(void)
 {
-    stack_restart_count(&shared.spare_counts);
+    pqlf_count_restart_counters();
     for (unsigned size_class = 0; size_class < SIZE_CLASSES; size_class++)
         for (size_t list = 0; list < AGES; list++)
             stack_restart_count(&shared.classes[size_class].lists[list]);

@@ -78,6 +78,27 @@ static struct slab *slab_of(const struct locator_table *table, uint32_t name)
                                header_bytes);
 }
 
+/* A slab has at least 2^7 names, or 2^2. Headers take the place of the last. */
+_Static_assert(32 - TUNED(7, 2) <= STACK_NUMBER_BITS, "each slab has a number");
+
+static void push_slab(struct locator_table *table, struct slab *slab)
+{
+    stack_push(&table->slabs_with_room, &slab->link,
+               (slab->first_name >> table->slab_bits) + 1);
+}
+
+static struct stack_node *link_at(const void *owner, uint32_t number)
+{
+    const struct locator_table *table = owner;
+
+    return &slab_of(table, (number - 1) << table->slab_bits)->link;
+}
+
+static struct slab *pop_slab(struct locator_table *table)
+{
+    return (struct slab *)stack_pop(&table->slabs_with_room, link_at, table);
+}
+
 static bool add_tier(struct locator_table *table, struct pool_cache *cache,
                      size_t tier)
 {
@@ -137,7 +158,7 @@ static size_t count_out(struct locator_table *table, struct slab *slab,
                              (count == room ? USE_LISTED : 0)))
             continue;
         if (count != room)
-            stack_push(&table->slabs_with_room, &slab->link);
+            push_slab(table, slab);
         return count;
     }
 }
@@ -176,7 +197,7 @@ size_t pqlf_table_take(struct locator_table *table, struct pool_cache *cache,
     size_t count;
 
     do {
-        slab = (struct slab *)stack_pop(&table->slabs_with_room);
+        slab = pop_slab(table);
         if (!slab && !(slab = new_slab(table, cache)))
             return 0;
     } while ((count = count_out(table, slab, most)) == 0);
@@ -250,7 +271,7 @@ static void count_in(struct locator_table *table, struct slab *slab,
         if (!cas_seq_cst(&slab->use, use, after | (lists ? USE_LISTED : 0)))
             continue;
         if (lists)
-            stack_push(&table->slabs_with_room, &slab->link);
+            push_slab(table, slab);
         return;
     }
 }
