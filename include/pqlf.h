@@ -173,9 +173,8 @@ typedef struct pq_backend_info {
  * Returns PQ_OK, or sets *queue to NULL and returns:
  *   PQ_EINVAL      queue is NULL, or struct_size is below 32
  *   PQ_ENOBACKEND  no backend has that name
- *   PQ_ENOTSUP     the backend cannot honour an option, a flag or field is set
- *                  that this version does not know, or the processor is an
- *                  x86-64 with no cmpxchg16b
+ *   PQ_ENOTSUP     the backend cannot honour an option, or a flag or field is
+ *                  set that this version does not know
  *   PQ_ENOMEM      out of memory, or of pthread keys; a later call may succeed
  */
 pq_status pq_create(pq_queue **queue, const pq_options *options);

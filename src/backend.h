@@ -36,6 +36,7 @@ enum {
     HERLIHY_ROOM,
     ELIMINATION_ROOM,
     FUNNEL_ROOM,
+    BTREE_ROOM,
     ROOMS_IN_USE
 };
 

@@ -8,7 +8,6 @@ os_sources = files(
   'core/os/loader.c',
   'core/os/memory.c',
   'core/os/process.c',
-  'core/os/processor.c',
   'core/os/ready.c',
   'core/os/time.c',
 )
@@ -33,11 +32,6 @@ atomic_ops_dep = dependency('atomic_ops').partial_dependency(
 
 internal_include = [public_include, include_directories('.')]
 internal_args = cc.get_supported_arguments('-fno-plt')
-if not get_option('pair_cas')
-  internal_args += '-DPQLF_NO_PAIR_CAS'
-elif host_machine.cpu_family() == 'x86_64'
-  internal_args += '-mcx16'
-endif
 if host_machine.cpu_family() == 'x86_64'
   # Inline, gcc copies a few hundred bytes with `rep movs`, which is slow to start.
   internal_args += cc.get_supported_arguments('-mstringop-strategy=libcall')

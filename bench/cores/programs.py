@@ -10,7 +10,7 @@ USES = ("steps", "locked", "fetch", "transfer", "spin", "sleep", "work")
 
 # A place is named for the code that calls into these.
 WRAPPERS = ("atomic.h", "generic-small.h", "generic-arithm.h", "generic.h",
-            "pair.h", "delay.h", "backoff.c")
+            "delay.h", "backoff.c")
 
 Costs = dict[str, float]
 Answer = dict[str, Any]

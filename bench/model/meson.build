@@ -45,7 +45,6 @@ model_cores_dep = declare_dependency(
     'os.c',
     'scheduler.c',
     'tally.c',
-    '../../src/core/os/processor.c',
     '../../test/explore/fiber.c',
     include_directories: [cores_include, include_directories('../../test/explore')],
     c_args: model_args + ['-DFIBERS=64', '-fno-strict-aliasing'],

@@ -8,6 +8,7 @@ core_sources = files(
   'memory/hazard.c',
   'memory/pool.c',
   'memory/segment.c',
+  'pair.c',
   'roster.c',
   'thread.c',
   'upkeep.c',

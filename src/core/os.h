@@ -9,9 +9,6 @@
 
 #include "core/atomic.h"
 
-/* Whether the processor can run cas_pair_seq_cst. Early x86-64 ones cannot. */
-bool pqlf_os_has_pair_cas(void);
-
 size_t pqlf_os_page_size(void);
 
 /* A word can hold an address from pqlf_os_map, and 16 bits more. */

@@ -1,6 +1,7 @@
 #include "core/thread.h"
 
 #include "core/memory/hazard.h"
+#include "core/pair.h"
 #include "core/roster.h"
 
 atomic_word pqlf_records_by_address[1 << ADDRESS_HASH_BITS];
@@ -42,6 +43,9 @@ static struct thread *new_record(void)
         pqlf_os_unmap(self, sizeof *self);
         return NULL;
     }
+    self->box = &self->first_box;
+    self->box_name =
+        next_box_name(pqlf_counter_start() << THREAD_ID_BITS | self->id);
     self->random = random_seed(self);
     self->backoff.random = ~self->random;
     return self;

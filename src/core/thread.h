@@ -15,10 +15,16 @@
 
 #define ADDRESS_HASH_BITS TUNED(10, 2)
 #define MAX_HAZARDS TUNED(40, 8)
-#define THREAD_ROOMS 5
+#define THREAD_ROOMS 6
 #define ROOM_BYTES (12 * (size_t)CACHE_LINE)
 #define SCRATCH_BYTES ((size_t)TUNED(206, 3) * 1024)
 #define LARGE_SCRATCH_BYTES ((size_t)TUNED(644, 4) * 1024)
+
+/* Holds a pair's words while they change: see pair.h. */
+struct pair_box {
+    atomic_word state;
+    atomic_word second;
+};
 
 struct thread {
     /* Written by the owner, read by every thread that scans: see hazard.h. */
@@ -28,6 +34,9 @@ struct thread {
     atomic_word address;  /* its thread's, or 0 */
     struct thread *older; /* constant */
     atomic_word kept;     /* retired blocks that its last scan found named */
+
+    /* Boxes change hands, so this one may be another thread's by now. */
+    alignas(CACHE_LINE) struct pair_box first_box;
 
     /* Opaque to the core: see thread_room. */
     alignas(CACHE_LINE)
@@ -51,6 +60,8 @@ struct thread {
     size_t retired_count;
     size_t destroyed_bytes; /* freed by destroys since the last trim */
     void *large_scratch;
+    struct pair_box *box;
+    uint64_t box_name; /* for its next use */
     struct pool_cache cache;
 
     /* Work space for the length of one call. It is there when memory is not. */

@@ -115,7 +115,7 @@ pq_status pq_create(pq_queue **queue, const pq_options *options)
 
     if (!backend)
         return PQ_ENOBACKEND;
-    if (!fit_options(&chosen, &backend->info) || !pqlf_os_has_pair_cas())
+    if (!fit_options(&chosen, &backend->info))
         return PQ_ENOTSUP;
     if (chosen.flags || chosen.compare)
         backend = backend->variant;

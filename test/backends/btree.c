@@ -173,7 +173,7 @@ START_TEST(a_call_writes_only_its_own_entry)
     memcpy(&expected, leaf, sizeof expected);
 
     ck_assert_int_eq(pq_insert(queue, 5, 50), PQ_OK);
-    expected.pairs[1] = (struct atomic_pair){5, 50};
+    expected.pairs[1] = (struct leaf_pair){5, 50};
     ck_assert_mem_eq(leaf, &expected, sizeof expected);
 
     ck_assert_int_eq(pq_remove(queue, 9, 90), PQ_OK);

@@ -77,11 +77,6 @@ size_t machine_bytes_held(void)
     return state.bytes;
 }
 
-bool pqlf_os_has_pair_cas(void)
-{
-    return true;
-}
-
 size_t pqlf_os_page_size(void)
 {
     return 4096;

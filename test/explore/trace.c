@@ -32,8 +32,7 @@ static void look_up(uintptr_t address, char *name)
 
         frame[strcspn(frame, "\n")] = '\0';
         snprintf(name, NAME_ROOM, "%s", start ? start + 4 : frame);
-        if (!strstr(frame, "AO_") && !strstr(frame, "atomic.h") &&
-            !strstr(frame, "pair.h"))
+        if (!strstr(frame, "AO_") && !strstr(frame, "atomic.h"))
             break;
     }
     if (frames)

@@ -142,14 +142,11 @@ endif
 if bare and host_machine.cpu_family() == 'x86_64'
   old_processor = executable('old-processor', 'old_processor.c', dependencies: pqlf_dep)
   qemu = find_program('qemu-x86_64', required: false)
-  without_cx16 = get_option('pair_cas') ? 'refuses' : 'works'
 
-  foreach name, arguments : qemu.found() ? {
-    'with-cx16': ['qemu64', old_processor, 'works'],
-    'without-cx16': ['qemu64,-cx16', old_processor, without_cx16],
-  } : {}
-    test(name, qemu, args: ['-cpu'] + arguments, suite: 'host', timeout: time_limit)
-  endforeach
+  if qemu.found()
+    test('without-cx16', qemu, args: ['-cpu', 'qemu64,-cx16', old_processor],
+         suite: 'host', timeout: time_limit)
+  endif
 endif
 
 foreach sanitizer : bare ? ['address', 'leak'] : []

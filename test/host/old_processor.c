@@ -1,8 +1,6 @@
 /*
- * Runs under an emulator. Without a 16-byte compare-and-swap, pq_create refuses
- * every backend, and the calls that need no queue still work.
- *
- * Usage: old-processor works|refuses
+ * Runs on an emulated x86-64 of the first kind, which has no AVX and no 16-byte
+ * compare-and-swap. Every backend must work there.
  */
 #include <pqlf.h>
 #include <stdbool.h>
@@ -25,12 +23,8 @@ static pq_status try_backend(const pq_backend_info *backend)
     return status;
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
-    if (argc != 2)
-        return EXIT_FAILURE;
-
-    pq_status expected = strcmp(argv[1], "works") == 0 ? PQ_OK : PQ_ENOTSUP;
     bool passed = pq_now() != 0 && strcmp(pq_vector_path(), "portable") == 0;
     const pq_backend_info *backend;
 
@@ -38,7 +32,7 @@ int main(int argc, char **argv)
         pq_status status = try_backend(backend);
 
         printf("%s: %s\n", backend->name, pq_strerror(status));
-        passed &= status == expected;
+        passed &= status == PQ_OK;
     }
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

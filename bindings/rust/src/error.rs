@@ -116,7 +116,7 @@ impl Error for DeleteError {}
 pub enum BuildError {
     /// No backend has that name.
     UnknownBackend,
-    /// The backend cannot honour an option, or the processor lacks `cmpxchg16b`.
+    /// The backend cannot honour an option.
     Unsupported,
 }
 

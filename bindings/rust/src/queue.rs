@@ -76,7 +76,7 @@ impl<T> Queue<T> {
     pub fn new() -> Self {
         Self::builder()
             .build()
-            .expect("pqlf needs a processor with a 16-byte compare-and-swap")
+            .expect("the default options suit the default backend")
     }
 
     /// # Safety

@@ -26,7 +26,7 @@
  * the leaf was replaced before that, the leaf's last moment in the tree. The
  * scan has seen every item that the leaf had then.
  *
- *   insert      The CAS that fills its entry.
+ *   insert      The CAS that claims its entry.
  *   remove      The CAS that takes its entry.
  *   find-min    The instant of its last scan. It then reads the tag again, to
  *               know that the item was still there.
@@ -53,8 +53,9 @@
  *   delete returns 50.
  * - Ids break ties, where the thesis uses values (7.3.2). Insert one pair more
  *   often than a leaf has entries, and no separator can divide the copies.
- * - The flags are in a word beside the pair, since a key and a value fill the
- *   widest CAS. The thesis has 31 and 32 bits, and reserves key 0 (7.4.1).
+ * - A key and a value have 64 bits each, so the flags are in a third word, and
+ *   an insert's CAS names its item but does not hold it. The thesis fits all in
+ *   one word, with 31 and 32 bits, and reserves key 0 (7.4.1).
  * - The grandparent gets no mark (7.6). That mark holds 32 bits of the parent's
  *   address, so it misnames any node above 4 GiB. Here a frozen link makes the
  *   swap fail instead, so no mark is ever cleared and none holds a pointer.

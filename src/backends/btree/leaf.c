@@ -19,8 +19,7 @@ static bool seal(struct leaf *leaf, size_t slot)
     if (leaf_is_filled(leaf, slot))
         return false;
     /* The CAS can lose to an insert, or to another helper. */
-    return leaf_claim(leaf, slot, leaf_vacant_key(leaf), PAIR_SEALED) ||
-           !leaf_is_filled(leaf, slot);
+    return leaf_claim(leaf, slot, PAIR_SEALED) || !leaf_is_filled(leaf, slot);
 }
 
 void pqlf_btree_freeze_leaf(struct leaf *leaf)
@@ -54,11 +53,11 @@ static struct leaf *build(struct thread *self, const struct contents *contents,
         const struct record *record = &contents->records[begin + slot];
 
         leaf->pairs[slot] =
-            (struct atomic_pair){record->position.key, record->value};
+            (struct leaf_pair){record->position.key, record->value};
         leaf->tags[slot] = record->position.id << TAG_ID_SHIFT;
     }
 
-    struct atomic_pair unused = {leaf_vacant_key(leaf), PAIR_UNUSED};
+    struct leaf_pair unused = {vacant_word(leaf, PAIR_UNUSED), 0};
 
     for (size_t slot = count; slot < LEAF_SLOTS; slot++) {
         leaf->pairs[slot] = unused;

@@ -13,9 +13,16 @@
  *     |                  |
  *   sealed             frozen
  *
- * The updates of an unused entry go to its pair, and those of a live one to its
- * tag. An unused pair holds the leaf's vacant key. An insert of that very key
- * first replaces the leaf, and the new leaf has another.
+ * The updates of an unused entry go to its key's word, and those of a live one
+ * to its tag. Until it has a key, that word has the leaf's vacant key in its
+ * low half, and the high half says whether it is unused, sealed or claimed. An
+ * insert whose key has that low half first replaces the leaf, and the new leaf
+ * has another.
+ *
+ * An insert announces its item in its thread's record, and claims the entry in
+ * that thread's name. The entry is live from then on. Whoever meets a claim
+ * fills the pair from the announcement, which stands until that is done. All
+ * store the same words, and only those, so a late helper does no harm.
  *
  * The items that a leaf is built with are sorted. An insert fills the lowest
  * unused entry, the end, so the rest are in order of arrival, and sealing the
@@ -24,15 +31,20 @@
 #ifndef PQLF_BTREE_LEAF_H
 #define PQLF_BTREE_LEAF_H
 
+#include "backend.h"
 #include "core/export.h"
-#include "core/pair.h"
 #include "node.h"
 
 /* The low bits of a tag. A taken entry is taken, frozen or not. */
 enum { TAG_TAKEN = 1, TAG_FROZEN = 2, TAG_ID_SHIFT = 2 };
 
-/* The values that go with the vacant key. */
-enum { PAIR_UNUSED, PAIR_SEALED };
+/* The high halves that go with the vacant key. A claim adds its thread's id. */
+enum { PAIR_UNUSED, PAIR_SEALED, FIRST_CLAIM };
+
+struct leaf_pair {
+    alignas(16) atomic_word key;
+    atomic_word value;
+};
 
 /* Only the pairs and the tags change. */
 struct leaf {
@@ -46,29 +58,64 @@ struct leaf {
     uint64_t base_id;
     uint32_t built; /* how many items it was built with */
     bool first;     /* whether it is the leftmost leaf */
-    struct atomic_pair pairs[LEAF_SLOTS + 1];
+    struct leaf_pair pairs[LEAF_SLOTS + 1];
     atomic_word tags[LEAF_SLOTS];
 };
 
 /*
- * No appended item has this key, though a built one may. The factor is odd, so
- * no successor of the leaf has the same. Test builds make it easy to hit.
+ * No appended item's key has this low half, though a built one's may. The
+ * factor is odd, so a leaf's copy has another. Test builds make it easy to hit.
  */
-static inline uint64_t leaf_vacant_key(const struct leaf *leaf)
+static inline uint32_t leaf_vacant_key(const struct leaf *leaf)
 {
-    return (leaf->base_id + 1) * TUNED(0xd6e8feb86659fd93u, 1001);
+    return (uint32_t)(leaf->base_id + 1) * TUNED(0x6659fd93u, 1001);
 }
 
-/* Pairs with the CAS in leaf_append: shows the value, and what it points to. */
+/* A word for a pair that has no key. */
+static inline uint64_t vacant_word(const struct leaf *leaf, uint64_t high_half)
+{
+    return high_half << 32 | leaf_vacant_key(leaf);
+}
+
+static inline struct leaf_pair *announcement_of(struct thread *thread)
+{
+    return thread_room(thread, BTREE_ROOM);
+}
+
+static inline void fill_pair(struct leaf_pair *pair, pq_item item)
+{
+    store_relaxed(&pair->value, item.value);
+    /* Pairs with leaf_key: shows the value, and what it points to. */
+    store_release(&pair->key, item.key);
+}
+
+/* Returns the key of an entry that had this claim, once it is filled. */
+uint64_t pqlf_btree_help_fill(const struct leaf *leaf, size_t slot,
+                              uint64_t claim);
+
+/* For an entry that has been found filled. Of any other, it gives the word. */
 static inline uint64_t leaf_key(const struct leaf *leaf, size_t slot)
 {
-    return load_seq_cst(&leaf->pairs[slot].first);
+    return load_seq_cst(&leaf->pairs[slot].key);
 }
 
-/* For an entry whose key has been read, and was an item's. */
+/* For an entry that has been found filled. */
 static inline uint64_t leaf_value(const struct leaf *leaf, size_t slot)
 {
-    return load_relaxed(&leaf->pairs[slot].second);
+    return load_relaxed(&leaf->pairs[slot].value);
+}
+
+/* Gets the key of an entry beyond the built ones, unless that is the end. */
+static ALWAYS_INLINE bool read_appended(const struct leaf *leaf, size_t slot,
+                                        uint32_t vacant, uint64_t *key)
+{
+    *key = leaf_key(leaf, slot);
+    if ((uint32_t)*key != vacant)
+        return true;
+    if (likely(*key >> 32 < FIRST_CLAIM))
+        return false;
+    *key = pqlf_btree_help_fill(leaf, slot, *key);
+    return true;
 }
 
 static inline uint64_t leaf_tag(const struct leaf *leaf, size_t slot)
@@ -84,7 +131,10 @@ static inline uint64_t leaf_id(const struct leaf *leaf, size_t slot)
 /* Whether an entry has been filled with an item, which may be gone by now. */
 static inline bool leaf_is_filled(const struct leaf *leaf, size_t slot)
 {
-    return slot < leaf->built || leaf_key(leaf, slot) != leaf_vacant_key(leaf);
+    uint64_t key;
+
+    return slot < leaf->built ||
+           read_appended(leaf, slot, leaf_vacant_key(leaf), &key);
 }
 
 static inline bool leaf_is_taken(const struct leaf *leaf, size_t slot)
@@ -98,8 +148,7 @@ static inline bool leaf_is_taken(const struct leaf *leaf, size_t slot)
  */
 static inline bool leaf_is_open_at(const struct leaf *leaf, size_t end)
 {
-    return !leaf_is_filled(leaf, end) &&
-           load_seq_cst(&leaf->pairs[end].second) == PAIR_UNUSED;
+    return leaf_key(leaf, end) == vacant_word(leaf, PAIR_UNUSED);
 }
 
 /* Whether no later leaf can hold a key up to this one. */
@@ -109,28 +158,32 @@ static inline bool leaf_ends_search(const struct leaf *leaf, uint64_t key)
 }
 
 /* unused -> live, or sealed. A loser finds the entry filled or sealed. */
-static inline bool leaf_claim(struct leaf *leaf, size_t slot, uint64_t key,
-                              uint64_t value)
+static inline bool leaf_claim(struct leaf *leaf, size_t slot,
+                              uint64_t high_half)
 {
-    return cas_pair_seq_cst(
-        &leaf->pairs[slot],
-        (struct atomic_pair){leaf_vacant_key(leaf), PAIR_UNUSED},
-        (struct atomic_pair){key, value});
+    return cas_seq_cst(&leaf->pairs[slot].key, vacant_word(leaf, PAIR_UNUSED),
+                       vacant_word(leaf, high_half));
 }
 
 /* Inserts an item. Returns false if the leaf has to be replaced first. */
 static inline bool leaf_append(struct leaf *leaf, struct thread *self,
                                pq_item item)
 {
-    uint64_t vacant = leaf_vacant_key(leaf);
+    struct leaf_pair *announcement = announcement_of(self);
+    uint32_t vacant = leaf_vacant_key(leaf);
 
-    if (unlikely(item.key == vacant))
+    if (unlikely((uint32_t)item.key == vacant))
         return false;
+    /* A late helper that sees one of these sees that our last claim is gone. */
+    store_release(&announcement->key, item.key);
+    store_release(&announcement->value, item.value);
     for (size_t slot = leaf->built; slot < LEAF_SLOTS; slot++) {
-        if (leaf_key(leaf, slot) != vacant)
+        if ((uint32_t)leaf_key(leaf, slot) != vacant)
             continue;
-        if (likely(leaf_claim(leaf, slot, item.key, item.value)))
+        if (likely(leaf_claim(leaf, slot, FIRST_CLAIM + self->id))) {
+            fill_pair(&leaf->pairs[slot], item);
             return true;
+        }
         if (!leaf_is_filled(leaf, slot))
             return false;
         pqlf_backoff_fail(&self->backoff);

@@ -1,2 +1,2 @@
-sources += files('btree.c', 'leaf.c', 'rebalance.c')
+sources += files('btree.c', 'claim.c', 'leaf.c', 'rebalance.c')
 testing_sources += files('check.c')

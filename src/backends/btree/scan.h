@@ -37,10 +37,10 @@ static ALWAYS_INLINE void scan_built(struct scan *scan, const struct leaf *leaf,
 static ALWAYS_INLINE void
 scan_appended(struct scan *scan, const struct leaf *leaf, uint64_t min_key)
 {
-    uint64_t vacant = leaf_vacant_key(leaf);
+    uint32_t vacant = leaf_vacant_key(leaf);
     size_t slot = leaf->built;
 
-    for (uint64_t key; (key = leaf_key(leaf, slot)) != vacant; slot++) {
+    for (uint64_t key; read_appended(leaf, slot, vacant, &key); slot++) {
         bool fits = !leaf_is_taken(leaf, slot) & (key >= min_key);
         bool wins = fits & ((scan->best == NO_SLOT) | (key < scan->key));
 

@@ -21,7 +21,7 @@ static uint64_t walk_ticket_stack(const void *word, const char **broken)
     const struct ticket_stack *stack = word;
     struct plan plan = read_plan(stack);
 
-    if (plan.ticket != load_relaxed(&stack->served) ||
+    if (pair_states_apart(plan.ticket, load_relaxed(&stack->served)) != 0 ||
         load_relaxed(&stack->sleepers) != 0)
         *broken = "every turn has ended at rest";
     if (plan.height > capacity_of(plan.size))

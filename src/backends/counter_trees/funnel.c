@@ -34,7 +34,8 @@ static inline bool try_to_push(const struct group *group, struct turn *turn)
 
 static inline bool try_to_pop(const struct group *group, struct turn *turn)
 {
-    return pqlf_ticket_stack_try_pop(group->target, size_of(group), turn);
+    return pqlf_ticket_stack_try_pop(group->target, group->self, size_of(group),
+                                     turn);
 }
 
 /*
@@ -197,7 +198,7 @@ bool pqlf_funnel_peek(struct thread *self, atomic_word *stack, uint64_t *value)
     if (!target)
         return false;
     let_sleepers_pass(target);
-    while (!pqlf_ticket_stack_try_peek(target, &turn))
+    while (!pqlf_ticket_stack_try_peek(target, self, &turn))
         pqlf_backoff_fail(&self->backoff);
     backoff_succeed(&self->backoff);
     if (turn.count == 0)

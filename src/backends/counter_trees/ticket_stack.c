@@ -4,12 +4,25 @@
 #include "core/memory/array.h"
 
 /* Too low a count of like turns only makes a turn start later than it might. */
-#define MAX_LIKE_AHEAD TUNED((1u << (SIZE_SHIFT - LIKE_AHEAD_SHIFT)) - 1, 2)
+#define MAX_LIKE_AHEAD                                                         \
+    TUNED((1u << (LOW_HEIGHT_SHIFT - LIKE_AHEAD_SHIFT)) - 1, 2)
 
 /* The largest array that a plan's height can fill. */
-#define MAX_SIZE (64 - HEIGHT_SHIFT - 2)
+#define MAX_SIZE (HEIGHT_BITS - 2)
 
 enum resizing { RESIZED, LOST_RACE, NO_MEMORY };
+
+static struct pair_view pack(struct plan plan)
+{
+    return (struct pair_view){
+        .first =
+            bits_between(plan.ticket, 0, LOW_TICKET_BITS) << LOW_TICKET_SHIFT |
+            bits_between(plan.height, 0, LOW_HEIGHT_BITS) << LOW_HEIGHT_SHIFT |
+            plan.like_ahead << LIKE_AHEAD_SHIFT | plan.kind,
+        .second = plan.ticket >> LOW_TICKET_BITS << HIGH_TICKET_SHIFT |
+                  plan.height >> LOW_HEIGHT_BITS << HIGH_HEIGHT_SHIFT |
+                  plan.size};
+}
 
 struct ticket_stack *pqlf_ticket_stack_at(atomic_word *link,
                                           struct thread *self)
@@ -21,9 +34,11 @@ struct ticket_stack *pqlf_ticket_stack_at(atomic_word *link,
     stack = pool_alloc(&self->cache, sizeof *stack);
     if (stack) {
         uint64_t first = pqlf_counter_start();
+        struct pair_view plan = pack((struct plan){.ticket = first});
 
-        *stack = (struct ticket_stack){
-            .plan = {first, 0}, .served = first, .slots = stack->own_slots};
+        *stack = (struct ticket_stack){.plan = {plan.first, plan.second},
+                                       .served = first,
+                                       .slots = stack->own_slots};
         /* none -> ours. A loser uses the winner's. */
         if (!cas_seq_cst(link, 0, (uintptr_t)stack))
             pool_free(&self->cache, stack, sizeof *stack);
@@ -49,17 +64,10 @@ void pqlf_ticket_stack_free(struct ticket_stack *stack,
     pool_free(cache, stack, sizeof *stack);
 }
 
-static struct atomic_pair pack(struct plan plan)
-{
-    return (struct atomic_pair){
-        plan.ticket, plan.height << HEIGHT_SHIFT | plan.size << SIZE_SHIFT |
-                         plan.like_ahead << LIKE_AHEAD_SHIFT | plan.kind};
-}
-
 /* `next` has the turn's kind, and the height and size that it leaves. */
 static ALWAYS_INLINE bool take_ticket(struct ticket_stack *stack,
-                                      struct plan seen, struct plan next,
-                                      struct turn *turn)
+                                      struct thread *self, struct plan seen,
+                                      struct plan next, struct turn *turn)
 {
     bool joins_run = next.kind == seen.kind && next.kind != RESIZING;
 
@@ -70,23 +78,28 @@ static ALWAYS_INLINE bool take_ticket(struct ticket_stack *stack,
     turn->like_ahead = next.like_ahead;
     turn->height = seen.height;
     turn->napped = false;
+
+    struct pair_view packed = pack(next);
+
     /* One more turn. A loser has taken nothing, and reads the plan again. */
-    return cas_pair_seq_cst(&stack->plan, pack(seen), pack(next));
+    return pair_change(self, &stack->plan, seen.packed, &packed);
 }
 
 /* The same for a turn that serves turn->count calls, if that is any. */
-static ALWAYS_INLINE bool try_turn(struct ticket_stack *stack, struct plan seen,
+static ALWAYS_INLINE bool try_turn(struct ticket_stack *stack,
+                                   struct thread *self, struct plan seen,
                                    enum turn_kind kind, uint64_t height,
                                    struct turn *turn)
 {
     struct plan next = {.height = height, .size = seen.size, .kind = kind};
 
-    return turn->count == 0 || take_ticket(stack, seen, next, turn);
+    return turn->count == 0 || take_ticket(stack, self, seen, next, turn);
 }
 
 static bool may_start(const struct ticket_stack *stack, const struct turn *turn)
 {
-    int64_t ahead = (int64_t)(turn->ticket - load_acquire(&stack->served));
+    int64_t ahead =
+        pair_states_apart(turn->ticket, load_acquire(&stack->served));
 
     return ahead <= (int64_t)turn->like_ahead;
 }
@@ -120,7 +133,7 @@ static NEVER_INLINE enum resizing try_resize(struct ticket_stack *stack,
 
     if (!slots)
         return NO_MEMORY;
-    if (!take_ticket(stack, seen, next, &turn)) {
+    if (!take_ticket(stack, self, seen, next, &turn)) {
         free_slots(&self->cache, slots, next.size);
         return LOST_RACE;
     }
@@ -151,24 +164,27 @@ bool pqlf_ticket_stack_try_push(struct ticket_stack *stack, struct thread *self,
         seen = read_plan(stack);
     }
     turn->count = min_word(count, capacity_of(seen.size) - seen.height);
-    return try_turn(stack, seen, WRITING, seen.height + turn->count, turn);
+    return try_turn(stack, self, seen, WRITING, seen.height + turn->count,
+                    turn);
 }
 
-bool pqlf_ticket_stack_try_pop(struct ticket_stack *stack, uint64_t count,
-                               struct turn *turn)
+bool pqlf_ticket_stack_try_pop(struct ticket_stack *stack, struct thread *self,
+                               uint64_t count, struct turn *turn)
 {
     struct plan seen = read_plan(stack);
 
     turn->count = min_word(count, seen.height);
-    return try_turn(stack, seen, READING, seen.height - turn->count, turn);
+    return try_turn(stack, self, seen, READING, seen.height - turn->count,
+                    turn);
 }
 
-bool pqlf_ticket_stack_try_peek(struct ticket_stack *stack, struct turn *turn)
+bool pqlf_ticket_stack_try_peek(struct ticket_stack *stack, struct thread *self,
+                                struct turn *turn)
 {
     struct plan seen = read_plan(stack);
 
     turn->count = seen.height != 0;
-    return try_turn(stack, seen, READING, seen.height, turn);
+    return try_turn(stack, self, seen, READING, seen.height, turn);
 }
 
 void pqlf_ticket_stack_trim(struct ticket_stack *stack, struct thread *self)

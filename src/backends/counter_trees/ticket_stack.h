@@ -6,8 +6,8 @@
  *     tickets    7 push   8 push   9 pop   10 pop   11 push     served = 7
  *                '---- run ----'   '---- run ----'
  *
- * One CAS on the plan takes a ticket and moves the height, with no lock. It is
- * the linearization point of all the group's calls, and gives each its slot.
+ * One change of the plan takes a ticket and moves the height, with no lock. It
+ * is the linearization point of all the group's calls, and gives each its slot.
  * They touch the slots later, in their turn. Turns of one kind that follow each
  * other make a run, and go on together: pushes write different slots, and pops
  * and peeks only read. The invariant: no turn starts until every turn of the
@@ -50,26 +50,63 @@ enum turn_kind { WRITING, READING, RESIZING };
 
 /* The stack as it will be once all the turns given out so far have ended. */
 struct plan {
-    uint64_t ticket; /* the next */
+    uint64_t ticket; /* the next; it has 61 bits */
     uint64_t height;
-    unsigned size;       /* see capacity_of */
-    enum turn_kind kind; /* of the last turn */
-    unsigned like_ahead; /* of that turn in its run; it stops at a limit */
+    unsigned size;           /* see capacity_of */
+    enum turn_kind kind;     /* of the last turn */
+    unsigned like_ahead;     /* of that turn in its run; it stops at a limit */
+    struct pair_view packed; /* as it was read */
 };
 
-/* Where the fields of the plan's second word begin. The kind is lowest. */
-enum { LIKE_AHEAD_SHIFT = 2, SIZE_SHIFT = 14, HEIGHT_SHIFT = 20 };
+/*
+ * A plan is a pair (core/pair.h). What changes in every turn is in the first
+ * word, so that most turns take one CAS:
+ *
+ *   first    [ ticket's low part  | height's low part  | like_ahead | kind ]
+ *   second   [ ticket's high part | height's high part | size ]
+ *
+ * A first word comes back only after 2^39 turns: fifteen hours, at ten million
+ * a second. To be misled, a call must be suspended for exactly that many.
+ */
+enum {
+    LIKE_AHEAD_SHIFT = 2,
+    LOW_HEIGHT_SHIFT = 14,
+    LOW_TICKET_SHIFT = 22,
+    HIGH_HEIGHT_SHIFT = 6,
+    HIGH_TICKET_SHIFT = 42,
 
-/* The ticket may be older than the rest, and then the plan's CAS fails. */
+    LOW_HEIGHT_BITS = TUNED(LOW_TICKET_SHIFT - LOW_HEIGHT_SHIFT, 1),
+    LOW_TICKET_BITS = PAIR_STATE_BITS - LOW_TICKET_SHIFT,
+    HEIGHT_BITS = LOW_HEIGHT_BITS + HIGH_TICKET_SHIFT - HIGH_HEIGHT_SHIFT,
+};
+
+static inline uint64_t bits_between(uint64_t word, unsigned begin, unsigned end)
+{
+    return word % ((uint64_t)1 << end) >> begin;
+}
+
 static inline struct plan read_plan(const struct ticket_stack *stack)
 {
-    uint64_t ticket = load_relaxed(&stack->plan.first);
-    uint64_t word = load_seq_cst(&stack->plan.second);
+    struct pair_view seen;
 
-    return (struct plan){ticket, word >> HEIGHT_SHIFT,
-                         word % (1u << HEIGHT_SHIFT) >> SIZE_SHIFT,
-                         word % (1u << LIKE_AHEAD_SHIFT),
-                         word % (1u << SIZE_SHIFT) >> LIKE_AHEAD_SHIFT};
+    /* A call that finds no items makes no CAS, so the words must agree. */
+    do
+        seen = pair_read(&stack->plan);
+    while (unlikely(load_seq_cst(&stack->plan.first) != seen.word));
+
+    uint64_t low = seen.first, high = seen.second;
+
+    return (struct plan){
+        .ticket = high >> HIGH_TICKET_SHIFT << LOW_TICKET_BITS |
+                  bits_between(low, LOW_TICKET_SHIFT, PAIR_STATE_BITS),
+        .height = bits_between(high, HIGH_HEIGHT_SHIFT, HIGH_TICKET_SHIFT)
+                      << LOW_HEIGHT_BITS |
+                  bits_between(low, LOW_HEIGHT_SHIFT, LOW_TICKET_SHIFT),
+        .size = (unsigned)bits_between(high, 0, HIGH_HEIGHT_SHIFT),
+        .kind = (enum turn_kind)bits_between(low, 0, LIKE_AHEAD_SHIFT),
+        .like_ahead =
+            (unsigned)bits_between(low, LIKE_AHEAD_SHIFT, LOW_HEIGHT_SHIFT),
+        .packed = seen};
 }
 
 static inline uint64_t capacity_of(unsigned size)
@@ -100,9 +137,10 @@ void pqlf_ticket_stack_free(struct ticket_stack *stack,
  */
 bool pqlf_ticket_stack_try_push(struct ticket_stack *stack, struct thread *self,
                                 uint64_t count, struct turn *turn);
-bool pqlf_ticket_stack_try_pop(struct ticket_stack *stack, uint64_t count,
-                               struct turn *turn);
-bool pqlf_ticket_stack_try_peek(struct ticket_stack *stack, struct turn *turn);
+bool pqlf_ticket_stack_try_pop(struct ticket_stack *stack, struct thread *self,
+                               uint64_t count, struct turn *turn);
+bool pqlf_ticket_stack_try_peek(struct ticket_stack *stack, struct thread *self,
+                                struct turn *turn);
 
 /* A call begins with this. */
 static inline void let_sleepers_pass(const struct ticket_stack *stack)

@@ -30,7 +30,7 @@ static uint64_t first_state(size_t height, bool timed)
 {
     if (timed)
         return BUILDING;
-    return pqlf_counter_start() * VERSION + (height > 1 ? BUILDING : 0);
+    return (pqlf_counter_start() & PAIR_STATE) | (height > 1 ? BUILDING : 0);
 }
 
 struct node *pqlf_skiplist_new_node(struct skiplist *list, struct thread *self,
@@ -159,12 +159,12 @@ static void dispose(struct skiplist *list, struct thread *self,
 }
 
 bool pqlf_skiplist_take(struct skiplist *list, struct thread *self,
-                        struct node *node, uint64_t state)
+                        struct node *node, uint64_t word)
 {
     if (unlikely(
-            !cas_seq_cst(&node->state_and_value.first, state, state | DELETED)))
+            !cas_seq_cst(&node->state_and_value.first, word, word | DELETED)))
         return false;
-    if (unlikely(state & BUILDING))
+    if (unlikely(word & BUILDING))
         mark_links(node);
     else
         dispose(list, self, node);

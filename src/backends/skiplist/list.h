@@ -24,14 +24,13 @@ _Static_assert(HAZARD_FIRST_PAIR + 2 * KEPT_LEVELS <= MAX_HAZARDS,
 /* In a link: its node is leaving, and the link will not change again. */
 #define MARK ((uint64_t)1)
 
-/* The parts of a node's state. */
-#define DELETED ((uint64_t)1)
-#define BUILDING ((uint64_t)2) /* the inserter has yet to let go of it */
-#define VERSION ((uint64_t)4)  /* the unit in which upserts are counted */
+/* The flags of a node's state. Below them is a count of its upserts. */
+#define DELETED PAIR_HIGH_FLAG
+#define BUILDING PAIR_LOW_FLAG /* the inserter has yet to let go of it */
 
-/* A timed node has no count of versions, but a stamp from the clock, or 0. */
-#define STAMPED ((uint64_t)4)
-#define TICK ((uint64_t)8) /* the clock's unit */
+/* A timed node has no such count, but a stamp from the clock, or 0. */
+#define STAMPED ((uint64_t)1)
+#define TICK ((uint64_t)2) /* the clock's unit */
 
 struct node {
     struct retired_node retired;
@@ -147,10 +146,11 @@ static inline void mark_links(struct node *node)
         fetch_or_seq_cst(&node->next[level], MARK);
 }
 
-/* A live node's state and item, which agree if the state has not changed. */
+/* A live node's state and item, which agree if the word has not changed. */
 struct snapshot {
     struct node *node;
     uint64_t state;
+    uint64_t word; /* see struct pair_view */
     pq_item item;
 };
 
@@ -160,26 +160,26 @@ struct snapshot {
  */
 static inline bool read_live(struct node *node, struct snapshot *seen)
 {
-    seen->node = node;
-    seen->state = load_seq_cst(&node->state_and_value.first);
-    if (unlikely(seen->state & DELETED)) {
+    struct pair_view now = pair_read(&node->state_and_value);
+
+    if (unlikely(now.first & DELETED)) {
         mark_links(node);
         return false;
     }
-    seen->item =
-        (pq_item){node->key, load_seq_cst(&node->state_and_value.second)};
+    *seen =
+        (struct snapshot){node, now.first, now.word, {node->key, now.second}};
     return true;
 }
 
 static inline bool is_unchanged(const struct snapshot *seen)
 {
-    return load_seq_cst(&seen->node->state_and_value.first) == seen->state;
+    return load_seq_cst(&seen->node->state_and_value.first) == seen->word;
 }
 
 /* No two stamps are equal, so each also serves as a version. */
 static inline uint64_t draw_stamp(struct skiplist *list)
 {
-    return fetch_add_seq_cst(&list->clock, TICK) | STAMPED;
+    return (fetch_add_seq_cst(&list->clock, TICK) & PAIR_STATE) | STAMPED;
 }
 
 pq_status pqlf_skiplist_create(void *state, struct thread *self);
@@ -215,11 +215,11 @@ void pqlf_skiplist_append(struct skiplist *list, struct thread *self,
                           struct node *node);
 
 /*
- * Deletes a protected node if it still has this live state. Success ends the
+ * Deletes a protected node if it still has a snapshot's word. Success ends the
  * protection that any cursor gave.
  */
 bool pqlf_skiplist_take(struct skiplist *list, struct thread *self,
-                        struct node *node, uint64_t state);
+                        struct node *node, uint64_t word);
 
 /* The upsert of struct backend. `timed` is for a node that it has to make. */
 pq_status pqlf_skiplist_upsert(struct skiplist *list, struct thread *self,

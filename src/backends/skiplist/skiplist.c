@@ -21,7 +21,7 @@
  * The linearization points:
  *
  *   insert, an upsert that inserts   the CAS on the lowest level
- *   an upsert that replaces          the CAS on the state and the value
+ *   an upsert that replaces          the CAS that boxes the state and the value
  *   remove                           the CAS on the state
  *   delete-min, delete in range      the last instant before the CAS on the
  *                                    state at which the node was first in range
@@ -111,7 +111,7 @@ static inline pq_status delete_in_range(void *state, struct thread *self,
     struct snapshot seen;
 
     while (find_first(state, self, min_key, max_key, &gap, &seen)) {
-        if (pqlf_skiplist_take(state, self, seen.node, seen.state)) {
+        if (pqlf_skiplist_take(state, self, seen.node, seen.word)) {
             *item = seen.item;
             return PQ_OK;
         }
@@ -180,7 +180,7 @@ static pq_status remove_item(void *state, struct thread *self, uint64_t key,
         if (result == SCAN_ABSENT)
             break;
         if (result == SCAN_FOUND &&
-            pqlf_skiplist_take(state, self, seen.node, seen.state))
+            pqlf_skiplist_take(state, self, seen.node, seen.word))
             return PQ_OK;
     }
     return PQ_EMPTY;

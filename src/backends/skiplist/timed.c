@@ -19,7 +19,7 @@
  * which was never the minimum.
  *
  * An upsert that finds its key draws a stamp, and writes it and the new value
- * by one CAS on the pair. So under the rule the old item leaves, and a new one
+ * as a pair (core/pair.h). So under the rule the old item leaves, and a new one
  * takes its place. That never makes a result empty, since the stamp has moved
  * the clock. It can make find-min give a later key, so the handle tells timer
  * waiters of a replacement as it does of an insert.
@@ -43,14 +43,14 @@
  *
  * It is lock-free: nobody waits for a stamp, and the clock moves once for each
  * insert and each try at a replacement, which fails only if another call has
- * changed the node. The clock has 61 bits, so stamps need none of the paper's
+ * changed the node. The clock has 60 bits, so stamps need none of the paper's
  * recycling.
  */
 #include "list.h"
 
 static bool is_stamped_before(uint64_t state, uint64_t time)
 {
-    return (state & STAMPED) && (int64_t)(time - state) > 0;
+    return (state & STAMPED) && pair_states_apart(time, state) > 0;
 }
 
 static pq_status insert(void *state, struct thread *self, uint64_t key,
@@ -108,9 +108,8 @@ static inline pq_status get_min(struct skiplist *list, struct thread *self,
             if (now == time)
                 return PQ_EMPTY;
             time = now;
-        } else if (remove
-                       ? pqlf_skiplist_take(list, self, seen.node, seen.state)
-                       : is_unchanged(&seen)) {
+        } else if (remove ? pqlf_skiplist_take(list, self, seen.node, seen.word)
+                          : is_unchanged(&seen)) {
             *item = seen.item;
             return PQ_OK;
         }

@@ -5,23 +5,24 @@ static uint64_t next_state(struct skiplist *list, const struct snapshot *seen)
 {
     if (seen->node->timed)
         return draw_stamp(list) | (seen->state & BUILDING);
-    return seen->state + VERSION;
+    return ((seen->state + 1) & PAIR_STATE) | (seen->state & BUILDING);
 }
 
 /*
  * Replaces the value of a key's oldest node, which stays the oldest for as long
  * as it is live. Returns false if it has been deleted.
  */
-static bool replace(struct skiplist *list, struct node *oldest, uint64_t value,
-                    uint64_t *old_value)
+static bool replace(struct skiplist *list, struct thread *self,
+                    struct node *oldest, uint64_t value, uint64_t *old_value)
 {
     struct snapshot seen;
 
     while (read_live(oldest, &seen)) {
-        if (cas_pair_seq_cst(
-                &oldest->state_and_value,
-                (struct atomic_pair){seen.state, seen.item.value},
-                (struct atomic_pair){next_state(list, &seen), value})) {
+        struct pair_view next = {.first = next_state(list, &seen),
+                                 .second = value};
+
+        if (pair_change_both(self, &oldest->state_and_value, seen.word,
+                             &next)) {
             *old_value = seen.item.value;
             return true;
         }
@@ -42,7 +43,7 @@ pq_status pqlf_skiplist_upsert(struct skiplist *list, struct thread *self,
         struct node *next = path.at[0].node;
 
         if (next && next->key == item.key) {
-            if (replace(list, next, item.value, old_value))
+            if (replace(list, self, next, item.value, old_value))
                 break;
             continue;
         }

@@ -15,7 +15,7 @@ static const char *check_proxy(void *context, pq_item proxy)
     if (!locator)
         return "a proxy names a locator";
 
-    struct atomic_pair now = locator_read(locator);
+    struct pair_view now = pair_read(&locator->now);
 
     if (version_is_dead(now.first, reference_version(proxy.value)))
         return NULL;

@@ -18,7 +18,7 @@ static ALWAYS_INLINE bool is_quiet(uint64_t state)
 
 /* Takes the item of a locator that is quiet, if the stash has room for it. */
 static ALWAYS_INLINE bool try_take(struct stash *stash, struct locator *locator,
-                                   struct atomic_pair seen, uint64_t reference,
+                                   struct pair_view seen, uint64_t reference,
                                    pq_item *item)
 {
     uint64_t value = load_acquire(&locator->value);
@@ -27,7 +27,7 @@ static ALWAYS_INLINE bool try_take(struct stash *stash, struct locator *locator,
 
     /* live -> gone. */
     if (unlikely(count == STASH_LOCATORS || version == WORN_VERSION - 1 ||
-                 !locator_change(locator, seen, version)))
+                 !cas_seq_cst(&locator->now.first, seen.word, version)))
         return false;
     stash->references[count] =
         make_reference(reference_name(reference), version + 1);
@@ -45,7 +45,7 @@ static ALWAYS_INLINE bool tickets_try_cancel(void *state, struct stash *stash,
     if (unlikely(!locator))
         return false;
 
-    struct atomic_pair seen = locator_read(locator);
+    struct pair_view seen = pair_read_plain(&locator->now);
 
     return likely(is_quiet(seen.first) &&
                   is_named(locator, seen.first, ticket)) &&
@@ -69,12 +69,13 @@ static ALWAYS_INLINE bool tickets_try_delete(void *state, struct stash *stash,
             return false;
 
         struct locator *locator = table_locator(&queue->table, proxy.value);
-        struct atomic_pair seen = locator_read(locator);
+        struct pair_view seen = pair_read_plain(&locator->now);
         uint32_t version = reference_version(proxy.value);
         bool live = seen.first == (LOCATOR_LIVE | version);
 
         if (live ? !try_take(stash, locator, seen, proxy.value, item)
-                 : !version_is_dead(seen.first, version))
+                 : (seen.word & PAIR_BOXED) ||
+                       !version_is_dead(seen.first, version))
             return false;
 
         /* with the dead proxy -> without it. A loser leaves that to others. */
@@ -155,15 +156,15 @@ static ALWAYS_INLINE bool tickets_try_move(void *state, struct thread *self,
     if (bucket)
         __builtin_prefetch(tail_slot(load_relaxed(&bucket->tail)), 1);
 
-    struct atomic_pair seen = locator_read(locator);
+    struct pair_view seen = pair_read_plain(&locator->now);
     uint32_t version = (uint32_t)seen.first + 1;
-    struct atomic_pair moving = {seen.first + ONE_MOVER + ONE_RESERVED,
-                                 seen.second};
+    uint64_t moving = seen.first + ONE_MOVER + ONE_RESERVED;
+    struct pair_view moved = {.first = seen.first + 1, .second = key};
 
     /* quiet -> one mover, with the next version. */
     if (unlikely(!is_quiet(seen.first) || version == WORN_VERSION ||
                  !is_named(locator, seen.first, ticket) ||
-                 !cas_pair_seq_cst(&locator->now, seen, moving)))
+                 !cas_seq_cst(&locator->now.first, seen.word, moving)))
         return false;
 
     pq_item proxy = {
@@ -171,13 +172,16 @@ static ALWAYS_INLINE bool tickets_try_move(void *state, struct thread *self,
     bool inserted = try_put(self, front, bucket, proxy);
 
     /* one mover -> quiet, at that version. */
-    if (unlikely(!inserted || !cas_pair_seq_cst(
-                                  &locator->now, moving,
-                                  (struct atomic_pair){seen.first + 1, key}))) {
+    if (unlikely(!inserted ||
+                 !pair_change_both(self, &locator->now, moving, &moved))) {
         *status =
             pqlf_tickets_finish_move(state, self, ticket, proxy, inserted);
         return true;
     }
+    /* The item may have gone while its locator was boxed. */
+    if (unlikely(!(moved.first & LOCATOR_LIVE)))
+        release_if_last((struct caller){state, self, stash},
+                        reference_name(proxy.value), moved.first);
     stash->debt++;
     *status = PQ_OK;
     return true;

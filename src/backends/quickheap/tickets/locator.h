@@ -2,12 +2,15 @@
  * A locator holds one item of a queue with tickets, and says which of the
  * item's proxies stands for it. tickets.c explains the protocol.
  *
- *   state   [ worn | live | movers | reserved | aborted | version ]
+ *   state   [ boxed | worn | live | movers | reserved | aborted | version ]
  *
  * `aborted` and `reserved` are counts of versions above `version`:
  *
  *   ... dead ] [ live ] [ dead ........ ] [ pending ....... ]
  *               version         + aborted          + reserved
+ *
+ * The state and the key are a pair (core/pair.h), whose flags are `worn` and
+ * `live`. A key changes only with the committed version.
  *
  * Every proxy of a locator that is not live is dead, and a dead proxy stays so.
  */
@@ -27,12 +30,15 @@ struct locator {
 
 #define COUNT_BITS 10
 #define MAX_COUNT (((uint32_t)1 << COUNT_BITS) - 1)
+#define MAX_MOVERS (MAX_COUNT / 2)
 
 #define ONE_ABORTED ((uint64_t)1 << 32)
 #define ONE_RESERVED (ONE_ABORTED << COUNT_BITS)
 #define ONE_MOVER (ONE_RESERVED << COUNT_BITS)
-#define LOCATOR_LIVE (ONE_MOVER << COUNT_BITS)
-#define LOCATOR_WORN (LOCATOR_LIVE << 1)
+#define LOCATOR_LIVE PAIR_LOW_FLAG
+#define LOCATOR_WORN PAIR_HIGH_FLAG
+
+_Static_assert(MAX_MOVERS *ONE_MOVER <= PAIR_STATE, "the counts fit");
 
 /* No item begins at this version or above, so no ticket is given out twice. */
 #define WORN_VERSION ((uint32_t)1 << 31)
@@ -65,7 +71,7 @@ static inline uint32_t locator_reserved(uint64_t state)
 
 static inline uint32_t locator_movers(uint64_t state)
 {
-    return state / ONE_MOVER & MAX_COUNT;
+    return state / ONE_MOVER & MAX_MOVERS;
 }
 
 /* The versions that are neither committed nor aborted. */
@@ -113,22 +119,14 @@ static inline uint64_t with_version_committed(uint64_t state, uint32_t version)
 
 static inline uint64_t locator_state(const struct locator *locator)
 {
-    return load_seq_cst(&locator->now.first);
+    return pair_first(&locator->now);
 }
 
-/* The two words may not belong together, but then a CAS of them fails. */
-static inline struct atomic_pair locator_read(const struct locator *locator)
+/* live -> gone. It needs no box, and so no thread record. */
+static inline bool locator_take(struct locator *locator, struct pair_view seen)
 {
-    uint64_t state = locator_state(locator);
-
-    return (struct atomic_pair){state, load_acquire(&locator->now.second)};
-}
-
-static inline bool locator_change(struct locator *locator,
-                                  struct atomic_pair seen, uint64_t state)
-{
-    return cas_pair_seq_cst(&locator->now, seen,
-                            (struct atomic_pair){state, seen.second});
+    return cas_seq_cst(&locator->now.first, seen.word,
+                       seen.word - LOCATOR_LIVE);
 }
 
 #endif

@@ -16,7 +16,7 @@ static ALWAYS_INLINE bool get_item(struct caller caller, pq_item proxy,
     uint32_t version = reference_version(proxy.value);
 
     for (;;) {
-        struct atomic_pair seen = locator_read(locator);
+        struct pair_view seen = pair_read(&locator->now);
         uint64_t state = seen.first;
 
         if (unlikely(version_is_dead(state, version)))
@@ -31,17 +31,18 @@ static ALWAYS_INLINE bool get_item(struct caller caller, pq_item proxy,
         else if (locator_reserved(state) <= MAX_ABORTED)
             state += locator_pending(state) * ONE_ABORTED;
 
+        struct pair_view next = {.first = state,
+                                 .second = remove ? seen.second : proxy.key};
+
         /*
          * Commits the proxy if it is pending, and then takes the item or aborts
          * the later moves. With no change to make, the value is still checked.
          */
         if (state == seen.first
                 ? locator_state(locator) != state
-                : !cas_pair_seq_cst(&locator->now, seen,
-                                    (struct atomic_pair){state, proxy.key}))
+                : !pair_change(caller.self, &locator->now, seen, &next))
             continue;
-        if (remove)
-            release_if_last(caller, reference_name(proxy.value), state);
+        release_if_last(caller, reference_name(proxy.value), next.first);
         *item = (pq_item){proxy.key, value};
         return true;
     }

@@ -35,8 +35,11 @@
  *   find-min             the load at which the proxy was first
  *   an empty result      the load that found no proxy, or no live locator
  *
+ * A commit changes the state and the key as a pair (core/pair.h). While that is
+ * boxed the locator is not freed, so its copier may be the one to free it.
+ *
  * A CAS on a locator fails only because another has succeeded, and a call makes
- * two at most unless a find-min has completed meanwhile. Each new front
+ * three at most unless a find-min has completed meanwhile. Each new front
  * completes a call or drops something. So the queue stays lock-free.
  *
  * Every rebuild sifts the dead from the proxies that it reads (sift.h). Far
@@ -52,9 +55,9 @@
  *    worn locator's moves pay for 2^19 sweeps in each half lap. To mislead a
  *    call, a proxy must escape them all, or the call be suspended, for an exact
  *    lap.
- *  - One item has at most 1,023 uncommitted versions, and a move beyond that
- *    gets PQ_ENOMEM. It takes over 500 threads moving it at once, or as many
- *    moves that overlap and find no memory beside a suspended one.
+ *  - One item has at most 1,023 uncommitted versions and 511 movers, and a move
+ *    beyond that gets PQ_ENOMEM. It takes over 500 threads moving it at once,
+ *    or as many moves that overlap and find no memory beside a suspended one.
  *  - Find-min stops aborting at 511 uncommitted versions. The move then
  *    ties as of some instant within its call, though maybe not the instant at
  *    which its key changes.
@@ -92,13 +95,13 @@ static NEVER_INLINE pq_status undo_insert(struct caller caller,
     struct locator *locator = table_locator(&caller.queue->table, reference);
 
     for (;;) {
-        struct atomic_pair seen = locator_read(locator);
+        struct pair_view seen = pair_read(&locator->now);
 
         if (version_is_dead(seen.first, reference_version(reference))) {
             add_debt(caller, -PROXIES_PER_ITEM);
             return PQ_OK;
         }
-        if (locator_change(locator, seen, seen.first - LOCATOR_LIVE)) {
+        if (locator_take(locator, seen)) {
             release_if_last(caller, reference_name(reference),
                             seen.first - LOCATOR_LIVE);
             return PQ_ENOMEM;
@@ -138,19 +141,18 @@ static pq_status cancel(void *state, struct thread *self, pq_ticket ticket,
                         pq_item *item)
 {
     struct locator *locator = find_locator(state, ticket);
-    struct atomic_pair seen;
+    struct pair_view seen;
     uint64_t value;
 
     if (unlikely(!locator))
         return PQ_EMPTY;
     do {
-        seen = locator_read(locator);
+        seen = pair_read(&locator->now);
         if (!is_named(locator, seen.first, ticket))
             return PQ_EMPTY;
         value = load_acquire(&locator->value);
         /* live -> gone. A loser looks again: the item may only have moved. */
-    } while (
-        unlikely(!locator_change(locator, seen, seen.first - LOCATOR_LIVE)));
+    } while (unlikely(!locator_take(locator, seen)));
 
     struct caller caller =
         likely(self) ? caller_of(state, self) : (struct caller){.queue = state};
@@ -163,27 +165,29 @@ static pq_status cancel(void *state, struct thread *self, pq_ticket ticket,
 }
 
 /* Makes the caller a mover, with a version of its own. */
-static ALWAYS_INLINE pq_status begin_move(struct locator *locator,
+static ALWAYS_INLINE pq_status begin_move(struct thread *self,
+                                          struct locator *locator,
                                           pq_ticket ticket, uint32_t *version)
 {
-    struct atomic_pair seen;
+    struct pair_view seen;
+    struct pair_view next;
 
     do {
-        seen = locator_read(locator);
+        next = seen = pair_read(&locator->now);
         if (!is_named(locator, seen.first, ticket))
             return PQ_EMPTY;
         if (unlikely(locator_reserved(seen.first) == MAX_COUNT ||
-                     locator_movers(seen.first) == MAX_COUNT))
+                     locator_movers(seen.first) == MAX_MOVERS))
             return PQ_ENOMEM;
-    } while (unlikely(
-        !locator_change(locator, seen, seen.first + ONE_MOVER + ONE_RESERVED)));
+        next.first += ONE_MOVER + ONE_RESERVED;
+    } while (unlikely(!pair_change(self, &locator->now, seen, &next)));
     *version = locator_next_version(seen.first);
     return PQ_OK;
 }
 
 /* Changes the locator's words for a mover whose proxy is in; gives its status.
  */
-static ALWAYS_INLINE pq_status settle(struct atomic_pair *now, uint32_t version,
+static ALWAYS_INLINE pq_status settle(struct pair_view *now, uint32_t version,
                                       uint64_t key)
 {
     /* A helper has committed this version, or somebody a later one. */
@@ -194,14 +198,14 @@ static ALWAYS_INLINE pq_status settle(struct atomic_pair *now, uint32_t version,
         return PQ_EMPTY;
     if (unlikely(!version_is_pending(now->first, version)))
         return RETRY;
-    *now =
-        (struct atomic_pair){with_version_committed(now->first, version), key};
+    now->first = with_version_committed(now->first, version);
+    now->second = key;
     return PQ_OK;
 }
 
 /* The same for one whose proxy found no memory. The last version can go back.
  */
-static pq_status withdraw(struct atomic_pair *now, uint32_t version)
+static pq_status withdraw(struct pair_view *now, uint32_t version)
 {
     if (version_is_pending(now->first, version) &&
         version + 1 == locator_next_version(now->first))
@@ -214,12 +218,12 @@ static ALWAYS_INLINE pq_status end_move(struct caller caller,
                                         bool inserted)
 {
     uint32_t version = reference_version(proxy.value);
-    struct atomic_pair seen;
-    struct atomic_pair next;
+    struct pair_view seen;
+    struct pair_view next;
     pq_status status;
 
     do {
-        next = seen = locator_read(locator);
+        next = seen = pair_read(&locator->now);
         status = likely(inserted) ? settle(&next, version, proxy.key)
                                   : withdraw(&next, version);
         next.first -= ONE_MOVER;
@@ -227,7 +231,7 @@ static ALWAYS_INLINE pq_status end_move(struct caller caller,
         if (unlikely(locator_pending(next.first) != 0) &&
             (next.first & LOCATOR_LIVE) && locator_movers(next.first) == 0)
             next.first -= locator_pending(next.first) * ONE_RESERVED;
-    } while (unlikely(!cas_pair_seq_cst(&locator->now, seen, next)));
+    } while (unlikely(!pair_change(caller.self, &locator->now, seen, &next)));
     release_if_last(caller, reference_name(proxy.value), next.first);
     if (unlikely(next.first & LOCATOR_WORN) &&
         version % WORN_MOVES_PER_SWEEP == 0)
@@ -245,7 +249,7 @@ static pq_status change_key(void *state, struct thread *self, pq_ticket ticket,
     uint32_t version;
 
     while (status == RETRY &&
-           (status = begin_move(locator, ticket, &version)) == PQ_OK) {
+           (status = begin_move(self, locator, ticket, &version)) == PQ_OK) {
         pq_item proxy = {
             key,
             make_reference(reference_name(ticket_to_word(ticket)), version)};

@@ -118,7 +118,7 @@ static ALWAYS_INLINE uint64_t take_locator(struct caller caller)
 
 /*
  * For the thread whose CAS has just given the locator that state. The one that
- * leaves it with no item and no mover frees it, unless it is worn out.
+ * leaves it with no item, no mover and no box frees it, unless it is worn out.
  */
 static ALWAYS_INLINE void release_if_last(struct caller caller, uint32_t name,
                                           uint64_t state)
