@@ -109,8 +109,8 @@ static ALWAYS_INLINE bool noted(struct meeting *meeting, struct thread *self,
     return won;
 }
 
-static ALWAYS_INLINE void lock_free_raise(void *meeting, struct thread *self,
-                                          atomic_word *counter)
+static inline void lock_free_raise(void *meeting, struct thread *self,
+                                   atomic_word *counter)
 {
     void *nothing = NULL;
 
@@ -119,8 +119,8 @@ static ALWAYS_INLINE void lock_free_raise(void *meeting, struct thread *self,
         continue;
 }
 
-static ALWAYS_INLINE bool lock_free_lower(void *meeting, struct thread *self,
-                                          atomic_word *counter)
+static inline bool lock_free_lower(void *meeting, struct thread *self,
+                                   atomic_word *counter)
 {
     void *nothing = NULL;
     bool lowered;
@@ -142,8 +142,8 @@ static ALWAYS_INLINE void lock_free_push(void *meeting, struct thread *self,
         continue;
 }
 
-static ALWAYS_INLINE bool lock_free_pop(void *meeting, struct thread *self,
-                                        atomic_word *stack, uint64_t *value)
+static inline bool lock_free_pop(void *meeting, struct thread *self,
+                                 atomic_word *stack, uint64_t *value)
 {
     void *given = NULL;
     struct stack_item *node;

@@ -19,8 +19,8 @@ struct static_tree {
     struct meeting meeting;
 };
 
-static ALWAYS_INLINE bool push(void *meeting, struct thread *self,
-                               atomic_word *stack, uint64_t value)
+static inline bool push(void *meeting, struct thread *self, atomic_word *stack,
+                        uint64_t value)
 {
     struct stack_item *node = stack_item_new(self, value);
 
