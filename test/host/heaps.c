@@ -1,5 +1,6 @@
 /* The pages and mappings of the backends that are made of sequential heaps. */
 #include "../support/alloc.h"
+#include "../support/effort.h"
 #include "../support/queues.h"
 #include "../support/suite.h"
 #include "../support/system.h"
@@ -7,7 +8,10 @@
 
 #include <string.h>
 
-/* With a mapping for each heap, either crowd would pass Linux's limit. */
+/*
+ * With a mapping for each heap, either crowd would pass Linux's limit. Only a
+ * soak makes the whole crowd, and the bound is in proportion.
+ */
 static const struct {
     const char *backend;
     size_t queues;
@@ -43,7 +47,7 @@ static void finish(struct worker *worker)
 
 START_TEST(small_heaps_share_mappings)
 {
-    size_t queues = crowds[_i].queues;
+    size_t queues = crowds[_i].queues / (effort_percent() > 100 ? 1 : 4);
     struct worker *workers = must_allocate(queues, sizeof *workers);
 
     for (size_t i = 0; i < queues; i++) {

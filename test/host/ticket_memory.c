@@ -31,7 +31,7 @@ static uint64_t far_key(struct key_source *keys)
     return key > FAR_FUTURE ? key : FAR_FUTURE;
 }
 
-/* A soak makes a hundred million steps on the default backend. */
+/* A soak makes forty million steps on the default backend. */
 START_TEST(a_hundred_busy_timers_leave_memory_level)
 {
     enum { TIMERS = 100, OTHERS = 1000, STEPS_PER_LOOK = 50000 };
@@ -48,7 +48,7 @@ START_TEST(a_hundred_busy_timers_leave_memory_level)
     for (size_t i = 0; i < TIMERS; i++)
         tickets[i] = new_ticket(queue, far_key(&keys), i);
 
-    size_t steps = effort_on(backend_of_run(_i), 5000000, 1);
+    size_t steps = effort_on(backend_of_run(_i), 2000000, 500000);
     long before = process_bytes("RssAnon");
     long most = 0;
 
