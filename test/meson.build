@@ -35,9 +35,11 @@ libraries = {
 #   stride        below full effort, each backend but the default gets one in so
 #                 many of its runs (see support/suite.h)
 #   parallel      false keeps other tests off the machine while it runs
-#   suites        suites besides FOLDER, NAME and lib-BUILD. ./dev reads two:
+#   suites        suites besides FOLDER, NAME and lib-BUILD. ./dev reads three:
 #                   one-thread  not run under ThreadSanitizer
 #                   heavy       not run under emulators or by Debian's build
+#                   slow        not run by a bare ./dev test or a short pass;
+#                               all tests of the testing build are
 #   default_only  builds on which only the default backend runs
 #   vector        builds that also run once on each vector path
 #   tickets       builds that also run once on queues with PQ_OPT_TICKETS
@@ -87,6 +89,10 @@ foreach path, row : programs
     suites = [folder, program] + row.get('suites', [])
     if not (sanitized and library == 'testing' and row.get('sanitize_testing', false))
       suites += 'lib-' + library
+    endif
+
+    if library == 'testing'
+      suites += 'slow'
     endif
 
     # Tiny nodes show a sanitizer the most, so they suffice for the other backends.

@@ -38,15 +38,28 @@ build() {
 # Usage: run_tests NAME EFFORT MESON_TEST_ARGUMENT...
 # Meson first builds what the chosen tests need, and nothing else. EFFORT is a
 # percentage, which PQLF_EFFORT overrides. Time limits grow with it, and by a
-# factor of $slowdown.
+# factor of $slowdown. Many tests sleep, so there is one more at a time than
+# there are cores.
 run_tests() {
     local effort=${PQLF_EFFORT:-$2} patience
     [[ $effort =~ ^[1-9][0-9]{0,5}$ ]] || die "PQLF_EFFORT must be from 1 to 999999"
     patience=$(((effort * ${slowdown:-1} + 99) / 100))
 
     PQLF_EFFORT=$effort CK_TIMEOUT_MULTIPLIER=${CK_TIMEOUT_MULTIPLIER:-$patience} \
+        MESON_TESTTHREADS=${MESON_TESTTHREADS:-$(($(nproc) + 1))} \
         meson test -C "$builds/$1" --print-errorlogs \
         --timeout-multiplier "$patience" "${@:3}"
+}
+
+# Usage: run_variant_tests NAME EFFORT MESON_TEST_ARGUMENT...
+# In a short pass the other backends share out the runs of every program, and
+# not only of those that have a stride of their own.
+run_variant_tests() {
+    if $short; then
+        PQLF_STRIDE=3 run_tests "$@" --no-suite slow
+    else
+        run_tests "$@"
+    fi
 }
 
 # The build that users get, with the tests, the demo and the bindings.

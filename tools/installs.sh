@@ -2,13 +2,14 @@
 # Part of ./dev: installs the project in each way that its users do. Each script
 # test/package/install_NAME.sh starts in an empty folder outside the checkout.
 # For those that use it, PQLF_PREFIX names a folder whose include/ and lib/ hold
-# the installed C library.
+# the installed C library. In a short pass PQLF_SHORT is true.
 
 install_script_prefix=${root:?}/test/package/install_
 
 install_in_prefix() {
     export PQLF_PREFIX="$builds/my prefix"
-    build install --prefix "$PQLF_PREFIX" --libdir lib -Dauto_features=disabled &&
+    build install --prefix "$PQLF_PREFIX" --libdir lib -Dauto_features=disabled \
+        -Doptimization="$(by_depth 3 0)" &&
         rm -rf "$PQLF_PREFIX" &&
         meson install -C "$builds/install" --quiet >&2
 }
@@ -33,7 +34,7 @@ try_install() (
     work=$(mktemp -d) || return
     # shellcheck disable=SC2064 # The name is known now, and gone by then.
     trap "rm -rf ${work@Q}" EXIT
-    cd "$work" && timeout --foreground 900 "$script"
+    cd "$work" && PQLF_SHORT=$short timeout --foreground 900 "$script"
 )
 
 # Usage: run_installs [NAME...]

@@ -28,7 +28,7 @@ foreach cores, cores_dep : {'real': real_cores_dep, 'modelled': model_cores_dep}
       link_with: checkers_lib,
       dependencies: [check_dep, cores_dep],
     ),
-    suite: 'bench',
+    suite: cores == 'real' ? 'bench' : ['bench', 'slow'],
     timeout: 300,
   )
 endforeach
@@ -36,7 +36,7 @@ endforeach
 test('papers', find_program('python3'),
   args: [files('test_papers.py'), trial_directory],
   depends: trial_programs,
-  suite: 'bench',
+  suite: ['bench', 'slow'],
   timeout: 300,
 )
 
@@ -65,13 +65,13 @@ test('model',
     dependencies: [check_dep, model_cores_dep],
     override_options: ['b_lto=false', 'optimization=2'],
   ),
-  suite: 'bench',
+  suite: ['bench', 'slow'],
   timeout: 120,
 )
 
 test('cores-runs', find_program('cores-runs.sh'),
   args: [files('../cores/run.py'), cores_programs],
-  suite: 'bench',
+  suite: ['bench', 'slow'],
   timeout: 120,
 )
 

@@ -55,7 +55,7 @@ foreach name, arguments : python_tests
     args: ['-B', '-X', 'dev', files('test/test_@0@.py'.format(name)), arguments],
     env: python_path,
     depends: [python_extension, package_copies],
-    suite: 'python',
+    suite: name == 'types' ? ['python', 'slow'] : 'python',
     timeout: 120,
   )
 endforeach

@@ -47,6 +47,6 @@ test('rust-tokio', find_program('examples/tokio/cargo.sh'),
   args: [tokio_dir, 'run', '--offline'],
   env: cargo_env + {'CARGO_TARGET_DIR': tokio_dir / 'target'},
   depends: shared_lib,
-  suite: 'rust',
+  suite: ['rust', 'slow'],
   timeout: 300,
 )

@@ -39,7 +39,7 @@ programs += {
     # It counts context switches. A busy machine adds some, and an emulator's own
     # locks add hundreds.
     'parallel': false,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'api/key_count': {
     'builds': ['release', 'tiny'],

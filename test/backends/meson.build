@@ -8,11 +8,15 @@ subjects += {
   'skiplist': ['-Wl,--wrap=pqlf_os_spin'],
 }
 
+one_thread = ['array', 'btree', 'descriptors', 'multiqueue', 'quickheap']
 more_sources = {'counter_trees': '../support/tree_rig.c'}
 
 foreach library : ['testing', 'tiny']
   foreach subject, link_args : subjects
     name = subject.replace('_', '-') + '-' + library
+    suites = ['backends', subject.replace('_', '-'), 'lib-' + library]
+    suites += library == 'testing' ? ['slow'] : []
+    suites += subject in one_thread ? ['one-thread'] : []
     test(name,
       executable(name, subject + '.c', more_sources.get(subject, []),
         link_args: link_args,
@@ -20,7 +24,7 @@ foreach library : ['testing', 'tiny']
         dependencies: [test_support_dep, check_dep, libraries[library]],
         override_options: quick_build,
       ),
-      suite: ['backends', 'lib-' + library],
+      suite: suites,
       timeout: time_limit,
     )
   endforeach

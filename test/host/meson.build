@@ -2,31 +2,34 @@
 # library shares with its host: memory, stacks, threads, forks, the loader, the
 # scheduler and system calls. ../meson.build explains the rows.
 
+# A short pass under a sanitizer has no testing build.
+with_hooks = sanitized ? ['testing', 'tiny'] : ['testing']
+
 programs += {
   'host/depth': {
     'builds': ['release'],
     'when': bare,
     'stride': 4,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/exhaustion': {
     'builds': ['release'],
     'when': bare,
     'stride': 4,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/giving_back': {
     'builds': ['release'],
     'when': bare,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/heaps': {
     'builds': ['release'],
     'when': bare,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/idle': {
-    'builds': ['testing'],
+    'builds': with_hooks,
     # An emulator may refuse membarrier, and then idle threads keep counting.
     'when': not meson.is_cross_build(),
     'stride': 4,
@@ -48,7 +51,7 @@ programs += {
     'builds': ['release'],
     'when': bare,
     'stride': 4,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/locked': {
     'builds': ['release'],
@@ -60,13 +63,13 @@ programs += {
     'builds': ['release'],
     'when': bare,
     'stride': 4,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/memory': {
     'builds': ['release'],
     'when': bare,
     'stride': 4,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/process': {
     'builds': ['release'],
@@ -92,19 +95,19 @@ programs += {
     'stride': 13,
   },
   'host/threads': {
-    'builds': ['testing'],
+    'builds': with_hooks,
     'stride': 13,
     'sanitize_testing': true,
   },
   'host/ticket_exhaustion': {
     'builds': ['release'],
     'when': bare,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/ticket_memory': {
     'builds': ['release'],
     'when': bare,
-    'suites': ['heavy'],
+    'suites': ['heavy', 'slow'],
   },
   'host/wrap': {
     'builds': ['tiny'],
@@ -158,7 +161,7 @@ foreach sanitizer : bare ? ['address', 'leak'] : []
         link_args: flag,
         dependencies: pqlf_dep,
       ),
-      suite: 'host',
+      suite: ['host', 'slow'],
       timeout: time_limit,
     )
   endif

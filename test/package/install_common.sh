@@ -7,6 +7,10 @@ export LC_ALL=C.UTF-8
 
 checkout=$(readlink -f "$(dirname "${BASH_SOURCE[0]}")/../..")
 
+is_short_pass() {
+    [[ ${PQLF_SHORT-} == true ]]
+}
+
 fail() {
     printf '%s\n' "$@" >&2
     exit 1

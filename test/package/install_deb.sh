@@ -1,9 +1,12 @@
 #!/usr/bin/env bash
 # Builds the Debian packages, with their tests unless DEB_BUILD_OPTIONS has
-# nocheck. They must pass lintian, and serve a first program once unpacked.
+# nocheck, as in a short pass. They must pass lintian, and serve a first program
+# once unpacked.
 
 # shellcheck source-path=SCRIPTDIR source=install_common.sh
 . "$(dirname "$0")/install_common.sh"
+
+! is_short_pass || export DEB_BUILD_OPTIONS="${DEB_BUILD_OPTIONS-} nocheck"
 
 copy_source pq-lf
 quietly env -C pq-lf PATH=/usr/bin:/bin dpkg-buildpackage --no-sign

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # A first Python program and an asyncio timer service work, with no libpqlf, from
 # pip by git URL, from a wheel and from a source package. Pip keeps the wheel that
-# it builds from the URL in its cache, so one build serves the first two.
+# it builds from the URL in its cache, so one build serves the first two. A short
+# pass does not optimise it, and makes the source package without building that.
 
 # shellcheck source-path=SCRIPTDIR source=install_common.sh
 . "$(dirname "$0")/install_common.sh"
@@ -9,6 +10,7 @@
 python=$(command -pv python3)
 work=$PWD
 unset PYTHONPATH LD_LIBRARY_PATH
+! is_short_pass || export CFLAGS=-O0
 
 cat >first.py <<'END'
 import pathlib
@@ -50,7 +52,7 @@ try_from wheel "$wheel"
 
 quietly "$python" -m build --sdist --no-isolation --outdir dist repository
 rm -rf repository
-try_from sdist dist/pqlf-*.tar.gz
+is_short_pass || try_from sdist dist/pqlf-*.tar.gz
 
 "$python" - "$wheel" <<'END'
 import re

@@ -73,7 +73,7 @@ if get_option('default_library') == 'both' and not sanitized
     test(script.replace('_', '-'), find_program(script + '.sh'),
       args: staging + arguments,
       depends: [pqlf_lib.get_shared_lib(), pqlf_lib.get_static_lib()],
-      suite: 'package',
+      suite: script in ['install', 'plugin'] ? 'package' : ['package', 'slow'],
       timeout: time_limit,
     )
   endforeach
