@@ -64,8 +64,7 @@ static inline int64_t pair_states_apart(uint64_t later, uint64_t earlier)
 /* As pair_read, but the two words belong together if the pair is boxed. */
 struct pair_view pqlf_pair_read_slowly(const struct atomic_pair *pair);
 
-/* For a caller that has no use for a boxed pair, of which it gets only `word`.
- */
+/* Of a boxed pair this gets only `word`, which tells that it is boxed. */
 static ALWAYS_INLINE struct pair_view
 pair_read_plain(const struct atomic_pair *pair)
 {

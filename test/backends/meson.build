@@ -50,20 +50,13 @@ test('dcas',
   timeout: time_limit,
 )
 
-# A pair's calls are inline, so the explorer must watch the test itself.
-schedules = {}
 if is_variable('explorer_dep')
-  schedules = {'dcas': explore_args, 'pair': watched_args}
-endif
-
-foreach subject, arguments : schedules
-  test(subject + '-schedules',
-    executable(subject + '-schedules', subject + '_schedules.c',
-      c_args: arguments,
+  test('dcas-schedules',
+    executable('dcas-schedules', 'dcas_schedules.c',
+      c_args: explore_args,
       dependencies: explorer_dep,
-      override_options: explore_options,
     ),
     suite: 'explore',
     timeout: time_limit,
   )
-endforeach
+endif

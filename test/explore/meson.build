@@ -127,6 +127,17 @@ foreach name, link_args : {
   )
 endforeach
 
+# A pair's calls are inline, so the test itself is watched.
+test('boxes',
+  executable('boxes', 'boxes.c',
+    c_args: watched_args,
+    dependencies: explorer_dep,
+    override_options: explore_options,
+  ),
+  suite: 'explore',
+  timeout: time_limit,
+)
+
 test('collisions',
   executable('collisions', 'collisions.c',
     c_args: explore_args + ['-fno-lto'],

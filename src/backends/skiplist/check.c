@@ -16,10 +16,9 @@ const char *pqlf_skiplist_check(void *state, uint64_t *count)
     for (*count = 0; due[0]; ++*count) {
         const struct node *node = due[0];
 
-        if (load_relaxed(&node->state_and_value.first) & (DELETED | BUILDING))
+        if (pair_first(&node->state_and_value) & (DELETED | BUILDING))
             return "every linked node is live and fully built";
-        if (node->timed &&
-            !(load_relaxed(&node->state_and_value.first) & STAMPED))
+        if (node->timed && !(pair_first(&node->state_and_value) & STAMPED))
             return "every timed node has its stamp";
         if (node->height > load_relaxed(&list->height))
             return "no node is higher than the list";

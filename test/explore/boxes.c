@@ -1,5 +1,8 @@
-/* A pair that changes through boxes, under the schedule explorer. */
-#include "../explore/policies.h"
+/*
+ * Changes and reads pairs (core/pair.h) with no queue around them, so that a
+ * search can go deep. `boxes RACE/SCHEDULE` replays a failure.
+ */
+#include "policies.h"
 
 #include "../support/alloc.h"
 #include "../support/effort.h"
@@ -114,17 +117,23 @@ static void finish(void *context)
             machine_fail("two threads hold one box");
 }
 
-static void search(int race, void (*method)(struct findings *findings))
+static const char *load(size_t race)
 {
     static const struct program program = {THREADS, prepare, work,
                                            .finish = finish};
-    struct findings findings = {0};
 
     stage.calls = races[race];
-    ck_assert_ptr_null(machine_load(&program));
+    return machine_load(&program);
+}
+
+static void search(int race, void (*method)(struct findings *findings))
+{
+    struct findings findings = {0};
+
+    ck_assert_ptr_null(load((size_t)race));
     method(&findings);
-    ck_assert_msg(!findings.failure, "%s, in schedule %s", findings.failure,
-                  findings.seed);
+    ck_assert_msg(!findings.failure, "%s\nreplay: boxes %d/%s",
+                  findings.failure, race, findings.seed);
     ck_assert_uint_gt(findings.schedules, 10);
     machine_unload();
 }
@@ -154,11 +163,37 @@ START_TEST(a_suspended_copier_stops_nobody)
 }
 END_TEST
 
-int main(void)
+static int replay_one(const char *argument)
 {
-    Suite *suite = suite_create("pair-schedules");
+    char *schedule;
+    size_t race = strtoul(argument, &schedule, 10);
 
-    add_test(suite, no_schedule_parts_the_words, COUNT_OF(races));
-    add_test(suite, a_suspended_copier_stops_nobody, COUNT_OF(races));
+    if (race >= COUNT_OF(races) || *schedule != '/') {
+        fputs("usage: boxes [RACE/SCHEDULE]\n", stderr);
+        return 2;
+    }
+
+    struct findings findings = {.failure = load(race)};
+
+    machine_trace();
+    if (!findings.failure)
+        replay(schedule + 1, &findings);
+    puts(findings.failure ? findings.failure : "nothing went wrong");
+    return findings.failure != NULL;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc > 1)
+        return replay_one(argv[1]);
+
+    Suite *suite = suite_create("boxes");
+    TCase *tcase = tcase_create("pair");
+
+    tcase_set_timeout(tcase, time_limit_seconds);
+    tcase_add_loop_test(tcase, no_schedule_parts_the_words, 0, COUNT_OF(races));
+    tcase_add_loop_test(tcase, a_suspended_copier_stops_nobody, 0,
+                        COUNT_OF(races));
+    suite_add_tcase(suite, tcase);
     return run_suite(suite);
 }
