@@ -24,6 +24,7 @@
 #define SHORTEST_LINE 64
 
 /* Makes a whole line of members that fill the shortest. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member. */
 #define REST_OF_LINE(name) __extension__ char name[CACHE_LINE - SHORTEST_LINE]
 
 /* PQLF_GENERIC forces the code of a processor that has none of its own. */
