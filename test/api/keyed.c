@@ -175,7 +175,8 @@ START_TEST(keyed_calls_agree_with_the_model)
     struct key_source keys = keys_for(backend, variant_of_run(_i), 1);
     pq_queue *queue = open_queue(backend);
     struct model *model = model_create(queue);
-    size_t count = effort(1000), total = 2 * count;
+    /* The model's time grows with the square of the count. */
+    size_t count = effort_up_to(1000, 5), total = 2 * count;
     uint64_t *used = must_allocate(total, sizeof(uint64_t)), random = 1;
 
     ck_assert_uint_gt(total, 0);

@@ -77,9 +77,8 @@ static void *fill_delete_and_destroy(void *context)
  */
 static uint64_t items_for(const pq_backend_info *backend, enum shape shape)
 {
-    size_t promised = effort_percent() < 100 ? effort(2000000) : 2000000;
     size_t wanted = shape != RISING && strstr(backend->name, "skew-heap")
-                        ? promised
+                        ? effort_up_to(2000000, 1)
                         : 40000;
 
     return (items_that_fit(backend, wanted + 2) - 1) / 2 * 2;

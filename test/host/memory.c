@@ -40,7 +40,7 @@ static size_t affordable_steps(struct worker *worker)
 
     for (; steps < MAX_STEPS && clock() < end; steps += (size_t)BATCH * SAMPLE)
         hold(worker, BATCH);
-    return effort(steps);
+    return effort_up_to(steps, 5);
 }
 
 static struct worker hold_a_thousand(const pq_backend_info *backend)

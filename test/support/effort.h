@@ -21,4 +21,10 @@ static inline size_t effort(size_t usual)
     return scaled ? scaled : 1;
 }
 
+/* The same, but never over `times` the usual. */
+static inline size_t effort_up_to(size_t usual, size_t times)
+{
+    return effort(usual) < usual * times ? effort(usual) : usual * times;
+}
+
 #endif
