@@ -26,9 +26,14 @@ subdir('backends/herlihy')
 subdir('backends/counter_trees')
 subdir('backends/multiqueue')
 
-# Only its headers are used: every operation that we take from it is inline.
-atomic_ops_dep = dependency('atomic_ops').partial_dependency(
-  compile_args: true, includes: true)
+# Only its headers are used: every operation that we take from it is inline. They
+# are the same for every processor, so a cross build needs no copy of its own.
+atomic_ops_dep = dependency('atomic_ops', required: false)
+if atomic_ops_dep.found()
+  atomic_ops_dep = atomic_ops_dep.partial_dependency(compile_args: true, includes: true)
+elif cc.sizeof('void *') == 8 and not cc.has_header('atomic_ops.h')
+  error('pq-lf needs the headers of libatomic_ops (libatomic-ops-dev on Debian)')
+endif
 
 internal_include = [public_include, include_directories('.')]
 internal_args = cc.get_supported_arguments('-fno-plt')

@@ -10,7 +10,8 @@ sanitized = get_option('b_sanitize') != 'none'
 
 # Whether the tests run with no sanitizer or emulator. Those bring their own
 # memory use, signals and forks.
-bare = not sanitized and not meson.is_cross_build()
+emulated = meson.is_cross_build() and meson.get_external_property('needs_exe_wrapper', true)
+bare = not sanitized and not emulated
 
 # Check limits each test's time. This limits a whole program's, in seconds.
 time_limit = 300

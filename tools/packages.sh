@@ -52,8 +52,15 @@ has_package() {
     libclang-rt-dev) [[ -d $(clang -print-runtime-dir 2>/dev/null) ]] ;;
     gnuplot-nox) has_command gnuplot ;;
     qemu-user) has_command qemu-aarch64 && has_command qemu-x86_64 ;;
-    gcc-aarch64-linux-gnu) has_command aarch64-linux-gnu-gcc ;;
+    gcc-*-linux-*) has_command "${1#gcc-}-gcc" ;;
     libc6-dev-arm64-cross) CC=aarch64-linux-gnu-gcc has_library libc.so ;;
+    libc6-dev-armhf-cross) CC=arm-linux-gnueabihf-gcc has_library libc.so ;;
+    libc6-dev-i386-cross) CC=i686-linux-gnu-gcc has_library libc.so ;;
+    libc6-dev-ppc64el-cross) CC=powerpc64le-linux-gnu-gcc has_library libc.so ;;
+    libc6-dev-riscv64-cross) CC=riscv64-linux-gnu-gcc has_library libc.so ;;
+    libc6-dev-s390x-cross) CC=s390x-linux-gnu-gcc has_library libc.so ;;
+    libc6-i386) [[ -e /lib/ld-linux.so.2 ]] ;;
+    lib32gcc-s1) compgen -G '/usr/lib*/libgcc_s.so.1' >/dev/null ;;
     python3-dev) command -pv python3-config >/dev/null ;;
     libpython3-testsuite) has_module test.test_queue ;;
     python3-venv) has_module ensurepip ;;
@@ -109,27 +116,26 @@ need_everything() {
     need_rust
 }
 
-# Usage: unpack_foreign ARCHITECTURE DIRECTORY PACKAGE...
-# Unpacks another architecture's packages. Apt keeps its lists in a scratch
-# directory, so this needs no root and leaves the system as it is.
-unpack_foreign() (
-    local architecture=$1 directory=$2 work deb
-    shift 2
+# Usage: unpack_source PACKAGE DIRECTORY
+# Unpacks a package's upstream source. Apt works from a scratch copy of the system's
+# list of archives, so this needs no root and leaves the system as it is.
+unpack_source() (
+    local directory=$2 work=$2.partial list
     [[ -d $directory ]] && return
-    has_command apt-get || die "please unpack these $architecture packages in $directory: $*"
+    has_command apt-get || die "please unpack the source of $1 as $directory"
 
-    work=$directory.partial
-    local apt=(apt-get -qq -o "APT::Architecture=$architecture"
-        -o "APT::Architectures=$architecture" -o "Dir::State::Lists=$work/lists"
-        -o "Dir::Cache=$work" -o Dir::State::Status=/dev/null
-        -o Acquire::Languages=none)
+    local apt=(apt-get -qq -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work"
+        -o Dir::Etc::SourceList=/dev/null -o "Dir::Etc::SourceParts=$work"
+        -o "APT::Sandbox::User=$(id -un)" -o Acquire::Languages=none)
 
-    say "unpacking $* for $architecture"
-    rm -rf "$work" && mkdir -p "$work/lists/partial" && cd "$work" || return
-    "${apt[@]}" update >&2 || say "apt-get update failed; going on"
-    "${apt[@]}" download "$@" >&2 || return
-    for deb in *.deb; do
-        dpkg-deb --extract "$deb" root || return
+    say "unpacking the source of $1"
+    rm -rf "$work" && mkdir -p "$work/lists/partial" "$work/source" && cd "$work" || return
+    for list in /etc/apt/sources.list /etc/apt/sources.list.d/{debian,ubuntu}.sources; do
+        [[ ! -f $list ]] ||
+            sed -E 's/^deb /deb-src /; s/^Types:.*/Types: deb-src/' "$list" >"${list##*/}"
     done
-    mv root "$directory" && rm -rf "$work"
+    "${apt[@]}" update >&2 || say "apt-get update failed; going on"
+    "${apt[@]}" source --download-only "$1" >&2 &&
+        tar -xf "$1"_*.orig.tar.?z -C source --strip-components 1 &&
+        mv source "$directory" && rm -rf "$work"
 )

@@ -31,7 +31,7 @@ programs += {
   'host/idle': {
     'builds': with_hooks,
     # An emulator may refuse membarrier, and then idle threads keep counting.
-    'when': not meson.is_cross_build(),
+    'when': not emulated,
     'stride': 4,
     'sanitize_testing': true,
     'suites': ['heavy'],

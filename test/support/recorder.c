@@ -13,7 +13,7 @@ static void hidden_fence(void)
 #elif defined(__aarch64__)
     __asm__ volatile("dmb ish" ::: "memory");
 #else
-#error "no fence for this processor"
+    atomic_thread_fence(memory_order_seq_cst);
 #endif
 }
 

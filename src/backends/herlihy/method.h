@@ -106,8 +106,8 @@ const char *pqlf_object_reserve_check(const struct reserve *reserve,
 
 /* A place in which one call at a time is announced. */
 struct seat {
-    alignas(CACHE_LINE) atomic_word intent; /* the call, or 0 */
-    atomic_word next;                       /* the next seat; set once */
+    alignas(SHORTEST_LINE) atomic_word intent; /* the call, or 0 */
+    atomic_word next;                          /* the next seat; set once */
 };
 
 /* An object whose calls can be announced: see announce.c. */
@@ -116,7 +116,7 @@ struct helped_object {
     struct reserve *reserve; /* constant; only for the wait-free protocol */
     /* The number of running calls that have lost MAX_LOSSES attempts. */
     alignas(CACHE_LINE) atomic_word starving;
-    struct seat first_seat;
+    alignas(CACHE_LINE) struct seat first_seat;
 };
 
 /* The object must be all zeros. Its first version is NULL. */

@@ -38,7 +38,11 @@ static void hide_from_leak_checker(const void *pages, size_t size)
 
 size_t pqlf_os_page_size(void)
 {
+#ifdef PQLF_PAGE_SIZE
+    return PQLF_PAGE_SIZE; /* to try what a system with larger pages would do */
+#else
     return (size_t)getpagesize();
+#endif
 }
 
 /*
