@@ -15,7 +15,15 @@ const SEARCH: [&str; 3] = [
 ];
 
 /// The processors that the library runs on, with their numbers in an ELF header.
-const MACHINES: [(&str, u16); 2] = [("x86_64", 62), ("aarch64", 183)];
+const MACHINES: [(&str, u16); 7] = [
+    ("x86", 3),
+    ("powerpc64", 21),
+    ("s390x", 22),
+    ("arm", 40),
+    ("x86_64", 62),
+    ("aarch64", 183),
+    ("riscv64", 243),
+];
 
 fn from_cargo(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
@@ -95,7 +103,10 @@ fn words(text: &str) -> Vec<String> {
 fn machine_of(archive: &Path) -> Option<&'static str> {
     let bytes = fs::read(archive).ok()?;
     let header = bytes.windows(20).find(|at| at.starts_with(b"\x7fELF"))?;
-    let number = u16::from_le_bytes([header[18], header[19]]);
+    let number = match header[5] {
+        2 => u16::from_be_bytes([header[18], header[19]]),
+        _ => u16::from_le_bytes([header[18], header[19]]),
+    };
     let known = MACHINES.iter().find(|machine| machine.1 == number);
     known.map(|machine| machine.0)
 }

@@ -29,6 +29,8 @@ programs += {
   },
   'api/errno': {
     'builds': ['release', 'tiny'],
+    # An emulator ignores limits on address space.
+    'when': not emulated,
     'tickets': ['tiny'],
     'stride': 3,
   },
@@ -106,5 +108,9 @@ programs += {
     'builds': ['release', 'tiny'],
     'tickets': ['release'],
     'stride': 13,
+  },
+  'api/widths': {
+    'builds': ['release'],
+    'stride': 2,
   },
 }

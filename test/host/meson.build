@@ -28,6 +28,14 @@ programs += {
     'when': bare,
     'suites': ['heavy', 'slow'],
   },
+  'host/high_addresses': {
+    'builds': ['testing'],
+    # Only with glibc is mmap's symbol mmap64, and only without link-time
+    # optimisation is the call left for the linker to wrap.
+    'when': (bare and cc.sizeof('void *') == 8 and not get_option('b_lto')
+             and cc.get_define('__GLIBC__', prefix: '#include <stdlib.h>') != ''),
+    'link_args': ['-Wl,--wrap=mmap64'],
+  },
   'host/idle': {
     'builds': with_hooks,
     # An emulator may refuse membarrier, and then idle threads keep counting.
@@ -70,6 +78,11 @@ programs += {
     'when': bare,
     'stride': 4,
     'suites': ['heavy', 'slow'],
+  },
+  'host/old_kernel': {
+    'builds': ['release'],
+    'when': bare and cc.sizeof('void *') == 4,
+    'suites': ['system'],
   },
   'host/process': {
     'builds': ['release'],

@@ -40,9 +40,16 @@ static void count_trap(int number)
 /* Counts the thread's calls on descriptors, in place of making them. */
 static void trap_system_calls(void)
 {
-    static const unsigned calls[] = {SYS_read,           SYS_write,
-                                     SYS_eventfd2,       SYS_close,
-                                     SYS_timerfd_create, SYS_timerfd_settime};
+    static const unsigned calls[] = {
+#ifdef SYS_timerfd_settime64
+        SYS_timerfd_settime64,
+#endif
+        SYS_read,
+        SYS_write,
+        SYS_eventfd2,
+        SYS_close,
+        SYS_timerfd_create,
+        SYS_timerfd_settime};
 
     sigaction(SIGSYS, &(struct sigaction){.sa_handler = count_trap}, NULL);
     for (size_t i = 0; i < COUNT_OF(calls); i++)

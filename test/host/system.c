@@ -52,8 +52,11 @@ static void count_trap(int number)
 /* Memory and descriptors aside, these are all of the library's system calls. */
 START_TEST(with_no_waiter_there_is_no_system_call)
 {
-    static const unsigned calls[] = {SYS_futex, SYS_membarrier,
-                                     SYS_sched_yield};
+    static const unsigned calls[] = {
+#ifdef SYS_futex_time64
+        SYS_futex_time64,
+#endif
+        SYS_futex, SYS_membarrier, SYS_sched_yield};
     const pq_backend_info *backend = backend_of_run(_i);
     enum wait_kind kind = variant_of_run(_i);
     pq_queue *queue = kind == FOR_A_PLACE ? open_blocked_queue(backend, kind)

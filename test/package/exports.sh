@@ -26,8 +26,13 @@ diff <(echo "$expected") <(echo "$exported") ||
 [[ $(readelf --dynamic "$shared") == *'soname: [libpqlf.so.1]'* ]] ||
     fail "the soname is not libpqlf.so.1"
 
-[[ $(nm --dynamic --undefined-only "$shared") != *sched_yield* ]] ||
+imports=$(nm --dynamic --undefined-only "$shared")
+[[ $imports != *sched_yield* ]] ||
     fail "sched_yield never lets a thread of lower real-time priority run"
+
+# The static library also shows the calls that the compiler's own library answers.
+! nm --undefined-only "$static" | grep -E ' __(atomic|sync)_' ||
+    fail "libatomic may take a lock"
 
 globals=$(nm --extern-only --defined-only "$static" |
     awk 'NF == 3 { print $3 }' | sort -u)

@@ -44,7 +44,7 @@ if get_option('default_library') == 'both' and not sanitized
     get_option('prefix') / get_option('libdir'),
   ]
   readme = files('../../README.md')
-  scripts = {'install': [readme, cc.cmd_array()]}
+  scripts = {}
 
   if bare
     plugin_host = executable('plugin-host', 'plugin_host.c',
@@ -58,6 +58,7 @@ if get_option('default_library') == 'both' and not sanitized
       timeout: time_limit,
     )
     scripts += {
+      'install': [readme, cc.cmd_array()],
       'odd_prefix': [readme, cc.cmd_array()],
       'plugin': [plugin_host, cc.cmd_array()],
     }

@@ -34,6 +34,8 @@ static bool read_fixed_point(const char *text, struct fixed_point *number)
     return *text == '\0';
 }
 
+#ifdef __SIZEOF_INT128__
+
 /* It refuses a number that is too near halfway between two doubles. */
 static bool round_fixed_point(struct fixed_point number, double *nearest)
 {
@@ -60,6 +62,18 @@ static bool round_fixed_point(struct fixed_point number, double *nearest)
     *nearest = ldexp((double)below, -shift - number.places);
     return (double)below == (double)above;
 }
+
+#else
+
+/* A 32-bit system has no wide division, and i386 rounds a quotient twice. */
+static bool round_fixed_point(struct fixed_point number, const double *nearest)
+{
+    (void)number;
+    (void)nearest;
+    return false;
+}
+
+#endif
 
 static bool round_quickly(const char *text, double *nearest)
 {

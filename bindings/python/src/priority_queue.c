@@ -43,7 +43,7 @@ static void measure_room(queue *self)
     const pq_backend_info *backend = self->store.backend;
 
     self->room = SIZE_MAX;
-    if (self->limit > 0 && self->limit < 0x1p63) {
+    if (self->limit > 0 && self->limit < (double)(SIZE_MAX / 2)) {
         self->room = (size_t)self->limit;
         self->room += (double)self->room < self->limit;
     }

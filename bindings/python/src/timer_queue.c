@@ -29,7 +29,7 @@ static uint64_t collect_due(queue *self)
     while ((status = pq_find_min(self->schedule, &first)) == PQ_OK &&
            first.key <= now &&
            (status = pq_delete_min(self->schedule, &first)) == PQ_OK) {
-        struct timer *timer = (struct timer *)first.value;
+        struct timer *timer = (struct timer *)(uintptr_t)first.value;
 
         timer->ticket = 0;
         link_move_before(&timer->link, &self->due);
