@@ -8,7 +8,7 @@ musl_packages=(musl-tools linux-libc-dev)
 peer_packages=(g++ libtbb-dev libcds-dev libboost-thread-dev libboost-system-dev)
 plot_packages=(gnuplot-nox)
 clang_packages=(clang libclang-rt-dev)
-cross_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+cross_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross)
 lint_packages=(clang clang-format clang-tidy shellcheck flake8 mypy abigail-tools)
 python_packages=(python3-dev)
 python_test_packages=(libpython3-testsuite python3-gevent python3-mypy python3-numpy)
@@ -109,7 +109,10 @@ need() {
 }
 
 need_everything() {
-    need "${test_packages[@]}" "${peer_packages[@]}" "${plot_packages[@]}" \
+    local name
+    # shellcheck disable=SC2046,SC2154 # One word for each package of platforms.sh.
+    need $(for name in "${platforms[@]}"; do platform_packages "$name"; done) \
+        "${test_packages[@]}" "${peer_packages[@]}" "${plot_packages[@]}" \
         "${clang_packages[@]}" "${cross_packages[@]}" "${lint_packages[@]}" \
         "${python_packages[@]}" "${wheel_packages[@]}" "${deb_packages[@]}" \
         "${python_test_packages[@]}" "${musl_packages[@]}" "${rust_packages[@]}"

@@ -1,6 +1,8 @@
 # shellcheck shell=bash disable=SC2154 # The other parts set those variables.
 # Part of ./dev: the tests on other platforms, each built with its file in cross/.
 
+platforms=(aarch64 armhf i386 musl ppc64el riscv64 s390x)
+
 # Usage: platform_packages NAME
 platform_packages() {
     case $1 in
@@ -48,3 +50,25 @@ configure_platform() {
         configure "$1" --cross-file "$root/cross/$1.ini" --cross-file "$check/cross.ini" \
             --auto-features=disabled -Dtests=enabled -Dwerror=true "${@:2}"
 }
+
+# A short pass builds only the shipped library, and these programs. Between them
+# they use every backend, each system call and each pair of words.
+short_platform_tests=(exports header-c99 kernels
+    {keyed,keyed-races,order,ready,ticket-races,tickets,traffic,waiting,widths}-release)
+
+# Usage: run_platform NAME MESON_TEST_ARGUMENT...
+# The optimisation is Debian's.
+run_platform() {
+    local chosen=()
+    ! $short || chosen=("${short_platform_tests[@]}")
+    configure_platform "$1" -Doptimization=2 &&
+        slowdown=$(by_depth 100 250) run_tests "$1" "$(by_depth 5 2)" "${@:2}" "${chosen[@]}"
+}
+
+variant_aarch64() { run_platform aarch64; }
+variant_armhf() { run_platform armhf; }
+variant_i386() { run_platform i386; }
+variant_musl() { run_platform musl; }
+variant_ppc64el() { run_platform ppc64el; }
+variant_riscv64() { run_platform riscv64; }
+variant_s390x() { run_platform s390x; }

@@ -21,7 +21,7 @@ START_TEST(a_capacity_keeps_its_high_half)
 
     for (uint64_t key = 0; key < 3; key++)
         ck_assert_int_eq(pq_insert(queue, key, 0), PQ_OK);
-    ck_assert_int_eq(pq_insert_batch(queue, batch, 3, &inserted), PQ_OK);
+    ck_assert_int_eq(pq_insert_many(queue, batch, 3, &inserted), PQ_OK);
     ck_assert_uint_eq(pq_size(queue), 6);
     close_queue(queue);
 }

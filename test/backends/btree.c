@@ -39,7 +39,7 @@ static size_t height_of(pq_queue *queue)
 {
     const struct btree *tree = (void *)queue->state;
 
-    return ((struct inner *)load_acquire(&tree->root))->height;
+    return ((struct inner *)as_pointer(load_acquire(&tree->root)))->height;
 }
 
 /* What a tree may need whose nodes are as empty as they may be. */
@@ -110,7 +110,7 @@ END_TEST
 static struct leaf *first_leaf(pq_queue *queue)
 {
     const struct btree *tree = (void *)queue->state;
-    const struct inner *root = (struct inner *)load_acquire(&tree->root);
+    const struct inner *root = as_pointer(load_acquire(&tree->root));
 
     ck_assert_uint_eq(root->height, 1);
     return (struct leaf *)inner_branch(root, 0).node;

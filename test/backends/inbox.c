@@ -18,7 +18,7 @@ static struct inbox inbox_of(pq_queue *queue)
 {
     const struct quickheap *heap = (const struct quickheap *)queue->state;
 
-    return front_inbox((const struct front *)load_acquire(&heap->root));
+    return front_inbox(as_pointer(load_acquire(&heap->root)));
 }
 
 static bool is_half_delivered(pq_queue *queue)

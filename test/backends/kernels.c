@@ -84,8 +84,8 @@ static uint64_t key_at(enum pattern pattern, const struct choices *c, size_t i)
         return i == c->place ? ~c->base : c->base ^ word >> 24 >> c->shift % 40;
     case ONE_COLLISION:
         if (i == (c->place + 1 + c->shift) % c->count)
-            return c->base + (c->place << 56) - 1;
-        return c->base + (i << 56);
+            return c->base + ((uint64_t)c->place << 56) - 1;
+        return c->base + ((uint64_t)i << 56);
     case CLUSTERS:
         return word & UINT64_C(0x8000010000080003) * (1 + c->shift % 2 * 2);
     case ANY_MAGNITUDE:

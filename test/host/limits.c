@@ -123,7 +123,7 @@ START_TEST(batches_fit_as_single_items_do_and_the_room_comes_back)
 
     join_thread(start_thread(fill_twice, &trial));
     printf("%s: %zu MiB of %s: %zu items singly, %zu in batches\n",
-           backend->name, trial.room / MIB, trial.limit->name,
+           backend->name, (size_t)(trial.room / MIB), trial.limit->name,
            trial.singly.items, trial.in_batches.items);
     fflush(stdout);
     ck_assert(trial.limit_holds);

@@ -33,7 +33,7 @@ static void fill(pq_queue **queue, const pq_backend_info *backend)
         must_succeed(pq_insert(*queue, i * 389 % KEYS, (uintptr_t)malloc(8)));
     while (pq_size(*queue) > ITEMS - ITEMS_TAKEN) {
         must_succeed(pq_delete_min(*queue, &item));
-        free((void *)item.value);
+        free((void *)(uintptr_t)item.value);
     }
 }
 

@@ -16,16 +16,28 @@ FIXED(flags, PQ_OPT_TICKETS == 1);
 FIXED(ticket, sizeof(pq_ticket) == 8 && (pq_ticket)-1 > 0);
 FIXED(forever, PQ_FOREVER == 0xffffffffffffffff);
 FIXED(item_layout, sizeof(pq_item) == 16 && offsetof(pq_item, value) == 8);
-FIXED(options_layout, offsetof(pq_options, backend) == 8 &&
-                          offsetof(pq_options, capacity) == 16 &&
-                          offsetof(pq_options, key_count) == 24 &&
-                          offsetof(pq_options, flags) == 32 &&
-                          offsetof(pq_options, compare) == 40 &&
-                          offsetof(pq_options, compare_context) == 48);
-FIXED(info_layout, offsetof(pq_backend_info, name) == 8 &&
-                       offsetof(pq_backend_info, summary) == 16 &&
-                       offsetof(pq_backend_info, traits) == 24 &&
-                       offsetof(pq_backend_info, max_items) == 32);
+
+#define POINTER sizeof(void *)
+
+/* Three pointers, and the padding that a 32-bit ARM puts after them. */
+struct three_pointers {
+    void *pointers[3];
+    uint64_t word;
+};
+#define INFO_WORDS_AT offsetof(struct three_pointers, word)
+
+FIXED(options_layout,
+      offsetof(pq_options, backend) == POINTER &&
+          offsetof(pq_options, capacity) == 2 * POINTER &&
+          offsetof(pq_options, key_count) == 2 * POINTER + 8 &&
+          offsetof(pq_options, flags) == 2 * POINTER + 16 &&
+          offsetof(pq_options, compare) == 2 * POINTER + 24 &&
+          offsetof(pq_options, compare_context) == 3 * POINTER + 24);
+FIXED(info_layout,
+      offsetof(pq_backend_info, name) == POINTER &&
+          offsetof(pq_backend_info, summary) == 2 * POINTER &&
+          offsetof(pq_backend_info, traits) == INFO_WORDS_AT &&
+          offsetof(pq_backend_info, max_items) == INFO_WORDS_AT + 8);
 
 int main(void)
 {

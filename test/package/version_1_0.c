@@ -41,7 +41,8 @@ int pq_delete_min(pq_queue *queue, pq_item *item);
 const pq_backend_info *pq_backend_at(size_t index);
 const pq_backend_info *pq_backend_of(const pq_queue *queue);
 
-_Static_assert(sizeof(pq_options) == 32, "the size in version 1.0");
+_Static_assert(sizeof(pq_options) == 2 * sizeof(void *) + 16,
+               "the size in version 1.0");
 
 static void check(bool condition, const char *what)
 {

@@ -210,7 +210,7 @@ static pq_status random_call(struct history *history, size_t thread,
 {
     struct recorder *own = &history->parts[thread];
     pq_item item = {random_below(random, keys),
-                    (thread + 1) << 32 | own->count};
+                    (uint64_t)(thread + 1) << 32 | own->count};
     uint64_t choice = random_below(random, 10);
 
     if (choice < 2 && (pq_backend_of(own->queue)->traits & PQ_UPSERT))

@@ -40,7 +40,8 @@ void *rig_target(struct rig *rig, char call)
         return rig->first;
     if (call == 'R' || call == 'L')
         return rig->second;
-    return rig->has_funnel ? (void *)load_seq_cst(&rig->stack) : &rig->stack;
+    return rig->has_funnel ? as_pointer(load_seq_cst(&rig->stack))
+                           : &rig->stack;
 }
 
 void rig_provoke(struct rig *rig, char call)
