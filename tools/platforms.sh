@@ -62,7 +62,7 @@ run_platform() {
     local chosen=()
     ! $short || chosen=("${short_platform_tests[@]}")
     configure_platform "$1" -Doptimization=2 &&
-        slowdown=$(by_depth 100 250) run_tests "$1" "$(by_depth 5 2)" "${@:2}" "${chosen[@]}"
+        slowdown=$(by_depth 100 250) run_variant_tests "$1" "$(by_depth 5 2)" "${@:2}" "${chosen[@]}"
 }
 
 variant_aarch64() { run_platform aarch64; }

@@ -115,10 +115,12 @@ bool pqlf_eliminate(struct meeting *meeting, struct thread *self,
             *payload = as_pointer(call.payload);
             return true;
         case BEATEN:
-            tempo->spread += (uint16_t)(tempo->spread < MAX_SPREAD);
+            if (tempo->spread < MAX_SPREAD)
+                tempo->spread++;
             break;
         case MET_NOBODY:
-            tempo->spread -= (uint16_t)(tempo->spread > 0);
+            if (tempo->spread > 0)
+                tempo->spread--;
             break;
         }
     }

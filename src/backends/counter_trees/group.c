@@ -157,6 +157,6 @@ void pqlf_funnel_note_contention(struct funnel *funnel, struct thread *self,
 {
     unsigned char *level = level_for(self, target);
 
-    *level += (unsigned char)(*level < MAX_LEVEL);
+    *level = (unsigned char)min_size(*level + 1u, MAX_LEVEL);
     pqlf_collision_make(&funnel->layers, self, &nobody);
 }
