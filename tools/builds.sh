@@ -17,7 +17,7 @@ by_depth() {
 configure() {
     local dir=$builds/$1 log
     shift
-    local settings="$root ${CC-} ${CXX-} $*"
+    local settings="$root ${CC-} ${CXX-} ${CFLAGS-} $*"
     if [[ -f $dir/dev-settings && $(<"$dir/dev-settings") == "$settings" ]]; then
         return 0
     fi

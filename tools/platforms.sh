@@ -72,3 +72,21 @@ variant_musl() { run_platform musl; }
 variant_ppc64el() { run_platform ppc64el; }
 variant_riscv64() { run_platform riscv64; }
 variant_s390x() { run_platform s390x; }
+
+# What other processors use in place of this one's code and sizes, where the
+# explorer and the sanitizers can run it. The tests of memory use are left out,
+# as their bounds are for this machine's sizes.
+variant_generic() {
+    local -x CFLAGS='-DPQLF_GENERIC -DPQLF_CACHE_LINE=256 -DPQLF_PAGE_SIZE=65536'
+    local -x PQLF_VECTOR=portable
+    local suites=(--no-suite host --no-suite vector)
+    need "${test_packages[@]}"
+    if $short; then
+        run_sanitized generic-address address,undefined order-tiny tickets-tiny traffic-tiny
+        return
+    fi
+    configure generic --auto-features=disabled -Dtests=enabled -Dwerror=true &&
+        slowdown=5 run_tests generic 100 --suite explore &&
+        with_address_sanitizer generic-address "${suites[@]}" &&
+        with_thread_sanitizer generic-thread "${suites[@]}"
+}

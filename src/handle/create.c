@@ -7,7 +7,7 @@
 #include "registry.h"
 
 /* The size of pq_options in the first version. */
-#define SMALLEST_OPTIONS 32
+#define SMALLEST_OPTIONS offsetof(pq_options, flags)
 
 #define USUAL_KEY_COUNT 1024
 #define MAX_KEY_COUNT ((uint64_t)1 << 20)

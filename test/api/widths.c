@@ -15,10 +15,18 @@
 START_TEST(a_capacity_keeps_its_high_half)
 {
     const pq_backend_info *backend = backend_of_run(_i);
-    pq_queue *queue = open_bounded_queue(backend, LAP + variant_of_run(_i));
+    pq_options options = PQ_OPTIONS_INIT;
     pq_item batch[] = {{4, 0}, {5, 0}, {6, 0}};
     size_t inserted = 0;
+    pq_queue *queue;
 
+    options.backend = backend->name;
+    options.capacity = LAP + variant_of_run(_i);
+    if (backend->max_items) {
+        ck_assert_int_eq(pq_create(&queue, &options), PQ_ENOTSUP);
+        return;
+    }
+    queue = open_queue_with(backend, options);
     for (uint64_t key = 0; key < 3; key++)
         ck_assert_int_eq(pq_insert(queue, key, 0), PQ_OK);
     ck_assert_int_eq(pq_insert_many(queue, batch, 3, &inserted), PQ_OK);

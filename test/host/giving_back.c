@@ -134,7 +134,7 @@ START_TEST(the_address_space_of_many_destroyed_queues_comes_back)
         workers[i] = worker_with(8, KEYS_RANDOM);
     ck_assert_int_gt(process_bytes("VmSize") - before, 50 * MIB);
     /* The step is coprime with the count, so the order is scattered. */
-    for (size_t i = 0; i < QUEUES; i++)
+    for (uint64_t i = 0; i < QUEUES; i++)
         pq_destroy(workers[i * 61803 % QUEUES].queue);
 
     struct worker last = worker_with(8, KEYS_RANDOM);

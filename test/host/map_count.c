@@ -46,8 +46,8 @@ START_TEST(queues_share_mappings)
 }
 END_TEST
 
-/* Some systems allow so many more that a test cannot use them up. */
-enum { MAX_REACHABLE_LIMIT = 1 << 20 };
+/* Some systems allow more than a test has the time or the addresses for. */
+enum { MAX_REACHABLE_LIMIT = 1 << (sizeof(void *) == 8 ? 20 : 17) };
 
 static bool limit_is_reachable(void)
 {

@@ -165,7 +165,7 @@ if bare and host_machine.cpu_family() == 'x86_64'
   endif
 endif
 
-foreach sanitizer : bare ? ['address', 'leak'] : []
+foreach sanitizer : bare and not meson.is_cross_build() ? ['address', 'leak'] : []
   flag = '-fsanitize=' + sanitizer
   if cc.links('int main(void) { return 0; }', args: flag, name: flag)
     test('lsan-user-' + sanitizer, find_program('lsan_user.sh'),

@@ -35,6 +35,6 @@ imports=$(nm --dynamic --undefined-only "$shared")
     fail "libatomic may take a lock"
 
 globals=$(nm --extern-only --defined-only "$static" |
-    awk 'NF == 3 { print $3 }' | sort -u)
+    awk 'NF == 3 && $3 !~ /^__x86\.get_pc_thunk\./ { print $3 }' | sort -u)
 diff <(echo "$declared") <(grep -v '^pqlf_' <<<"$globals") ||
     fail "the header (<) and the static library, less pqlf_* (>), differ"

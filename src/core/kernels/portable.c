@@ -9,7 +9,7 @@
 #endif
 
 /* SSE2 has a minimum for floats and not for 32-bit integers. Tags are both. */
-#ifdef __SSE2__
+#if defined(__SSE2__) && !defined(PQLF_GENERIC)
 #include <xmmintrin.h>
 #define TAG_OPERAND __m128
 #define TAG_MIN _mm_min_ps
