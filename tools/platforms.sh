@@ -1,6 +1,7 @@
 # shellcheck shell=bash disable=SC2154 # The other parts set those variables.
 # Part of ./dev: the tests on other platforms, each built with its file in cross/.
 
+# shellcheck disable=SC2034 # The other parts use it.
 platforms=(aarch64 armhf i386 musl ppc64el riscv64 s390x)
 
 # Usage: platform_packages NAME
@@ -79,14 +80,10 @@ variant_s390x() { run_platform s390x; }
 variant_generic() {
     local -x CFLAGS='-DPQLF_GENERIC -DPQLF_CACHE_LINE=256 -DPQLF_PAGE_SIZE=65536'
     local -x PQLF_VECTOR=portable
-    local suites=(--no-suite host --no-suite vector)
+    local suites=(--no-suite host --no-suite vector --no-suite demo --no-suite demo-input)
     need "${test_packages[@]}"
-    if $short; then
-        run_sanitized generic-address address,undefined order-tiny tickets-tiny traffic-tiny
-        return
-    fi
     configure generic --auto-features=disabled -Dtests=enabled -Dwerror=true &&
-        slowdown=5 run_tests generic 100 --suite explore &&
-        with_address_sanitizer generic-address "${suites[@]}" &&
-        with_thread_sanitizer generic-thread "${suites[@]}"
+        slowdown=5 run_variant_tests generic "$(by_depth 100 10)" --suite explore &&
+        short=true sanitize_address generic-address "${suites[@]}" &&
+        short=true sanitize_thread generic-thread "${suites[@]}"
 }

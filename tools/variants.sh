@@ -18,16 +18,18 @@ run_sanitized() {
             --no-suite explore --no-suite lib-testing --no-suite package "${only[@]}" "${@:3}"
 }
 
+# Usage: sanitize_address [BUILD_NAME MESON_TEST_ARGUMENT...]
 sanitize_address() {
     ASAN_OPTIONS=detect_leaks=1:detect_stack_use_after_return=1 \
         UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
-        run_sanitized address address,undefined
+        run_sanitized "${1:-address}" address,undefined "${@:2}"
 }
 
+# Usage: sanitize_thread [BUILD_NAME MESON_TEST_ARGUMENT...]
 # The suites left out have one thread.
 sanitize_thread() {
-    TSAN_OPTIONS=halt_on_error=1 run_sanitized thread thread \
-        --no-suite one-thread --no-suite demo-input
+    TSAN_OPTIONS=halt_on_error=1 run_sanitized "${1:-thread}" thread \
+        --no-suite one-thread --no-suite demo-input "${@:2}"
 }
 
 # Distributions' flags: link-time optimisation and hardening.
