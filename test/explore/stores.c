@@ -189,7 +189,7 @@ static struct store *first_store(struct shadow *shadow, uint64_t value)
     struct store *store = new_store(value, NULL);
 
     store->seen = (vector_clock){0};
-    store->released = (struct view){{0}};
+    store->released = (struct view){0};
     for (int thread = 0; thread < MAX_THREADS; thread++)
         shadow->stale_in_a_row[thread] = 0;
     return store;
@@ -215,7 +215,7 @@ static void add_store(struct place place, const struct step *step,
     store->is_update = is_update;
     store->seen = (vector_clock){0} + INT32_MAX;
     see(store);
-    store->released = is_update ? store->older->released : (struct view){{0}};
+    store->released = is_update ? store->older->released : (struct view){0};
     if (releases(step->order))
         view_join(&store->released, &views[running]);
     if (place.newer) {
