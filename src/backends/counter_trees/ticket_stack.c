@@ -191,6 +191,11 @@ void pqlf_ticket_stack_trim(struct ticket_stack *stack, struct thread *self)
 {
     struct plan seen;
 
+    /* Most stacks have no array. A stale size leaves the trim to a later pop.
+     */
+    if (bits_between(load_relaxed(&stack->plan.second), 0, HIGH_HEIGHT_SHIFT) ==
+        0)
+        return;
     do
         seen = read_plan(stack);
     while (seen.size != 0 && seen.height <= capacity_of(seen.size) / 4 &&
