@@ -26,7 +26,7 @@
  *
  *  - A state must not come back with another second word.
  *  - A pair must stay in place until every call that changes it has returned.
- *  - Only a flag may be changed by a direct update of the first word.
+ *  - A direct update of a boxed first word may change only a flag.
  */
 #ifndef PQLF_CORE_PAIR_H
 #define PQLF_CORE_PAIR_H
