@@ -35,7 +35,7 @@ START_TEST(lower_addresses_are_asked_for)
     struct worker worker = new_worker(open_queue(backend), 0);
 
     add_items(&worker, items_that_fit(backend, 20000));
-    drain_in_order(&worker);
+    drain_and_verify(worker.queue, worker.checksum);
     close_queue(worker.queue);
     ck_assert_uint_gt(high_offers, 0);
 }
