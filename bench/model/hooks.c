@@ -5,6 +5,8 @@
 #include "builtins.h"
 #include "inner.h"
 
+__extension__ typedef unsigned __int128 wide;
+
 void __sanitizer_cov_trace_pc(void)
 {
     if (!in_a_run())
@@ -80,6 +82,7 @@ UPDATE(fetch_and, &=)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 SWAP(64, uint64_t)
+SWAP(128, wide)
 
 static inline void plain(const void *address, size_t size, enum access kind,
                          const void *code)
