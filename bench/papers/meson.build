@@ -11,16 +11,21 @@ timed_sources = trial_sources + baseline_sources + files(
   'trials/workloads.c',
 )
 
+# trials/primitives.c times a 16-byte CAS, which the library never uses.
+timed_args = host_machine.cpu_family() == 'x86_64' ? ['-mcx16'] : []
+
 trial_directory = meson.current_build_dir()
 trial_programs = [
   executable('trial-real',
     timed_sources, 'trials/real.c', '../cores/probes.c',
     include_directories: papers_include,
+    c_args: timed_args,
     dependencies: real_cores_dep,
     build_by_default: false,
   ),
   executable('trial-modelled', timed_sources, 'trials/modelled.c',
     include_directories: papers_include,
+    c_args: timed_args,
     dependencies: model_cores_dep,
     override_options: ['b_lto=false'],
     build_by_default: false,
