@@ -4,6 +4,7 @@
 #include "../support/worker.h"
 
 #include "backends/quickheap/sizes.h"
+#include "core/compiler.h"
 #include "testing/testing.h"
 
 /* A std::priority_queue with a mutex, whose array doubles. */
@@ -28,8 +29,12 @@ START_TEST(it_takes_at_most_twice_a_heap_and_512_bytes)
 {
     struct worker worker = worker_for(_i);
 
+    /* The handle is six cache lines, of whatever length. */
+    size_t slack = 512 + 6 * (size_t)(CACHE_LINE - SHORTEST_LINE);
+
     for (size_t items = 0; items <= 1000; items++) {
-        ck_assert_msg(pqlf_bytes_in_use() <= 2 * mutex_heap_bytes(items) + 512,
+        ck_assert_msg(pqlf_bytes_in_use() <=
+                          2 * mutex_heap_bytes(items) + slack,
                       "%zu items take %zu bytes", items, pqlf_bytes_in_use());
         add_items(&worker, 1);
     }
