@@ -171,7 +171,7 @@ typedef struct pq_backend_info {
  * flags and the comparator are new in version 1.1.
  *
  * Returns PQ_OK, or sets *queue to NULL and returns:
- *   PQ_EINVAL      queue is NULL, or struct_size is below 32
+ *   PQ_EINVAL      queue is NULL, or struct_size ends before key_count does
  *   PQ_ENOBACKEND  no backend has that name
  *   PQ_ENOTSUP     the backend cannot honour an option, or a flag or field is
  *                  set that this version does not know

@@ -115,7 +115,8 @@ void pqlf_upkeep_after_destroy(struct thread *self, size_t surplus_before,
     pqlf_thread_drop_large_scratch(self);
     /* Holes among other queues' blocks are not worth a system call each. */
     pqlf_segment_trim((struct purge_budget){bytes / BYTES_FOR_A_VISIT,
-                                            bytes * PURGED_FOR_A_BYTE},
+                                            clamp_to_size((uint64_t)bytes *
+                                                          PURGED_FOR_A_BYTE)},
                       max_size(freed, bytes_ever_held) >= TRIM_FROM);
     self->destroyed_bytes = 0;
 }

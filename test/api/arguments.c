@@ -143,7 +143,7 @@ END_TEST
 START_TEST(short_options_are_refused)
 {
     pq_options options = PQ_OPTIONS_INIT;
-    for (options.struct_size = 0; options.struct_size < 32;
+    for (options.struct_size = 0; options.struct_size < 2 * sizeof(void *) + 16;
          options.struct_size++)
         ck_assert_int_eq(try_create(&options), PQ_EINVAL);
 }

@@ -118,7 +118,7 @@ void pqlf_skiplist_back_off(struct thread *self, unsigned failures)
     if (failures <= FAILURES_WITHOUT_BACKOFF)
         return;
 
-    uint64_t window = BACKOFF_PER_THREAD * pqlf_roster_watched()
+    uint64_t window = (uint64_t)BACKOFF_PER_THREAD * pqlf_roster_watched()
                       << min_size(failures - FAILURES_WITHOUT_BACKOFF, 16);
 
     pqlf_os_spin(

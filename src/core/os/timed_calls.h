@@ -16,6 +16,11 @@
 
 #include "core/os.h"
 
+/* On a 32-bit system, musl gives the old form this name. */
+#if !defined(SYS_timerfd_settime) && defined(SYS_timerfd_settime32)
+#define SYS_timerfd_settime SYS_timerfd_settime32
+#endif
+
 #define NANOSECONDS_PER_SECOND 1000000000u
 
 /* The old form, which on a 64-bit system is the only one. */
