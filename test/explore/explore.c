@@ -100,7 +100,9 @@ static void load(const struct scenario *scenario,
                  const pq_backend_info *backend)
 {
     const char *failure = scenario_load(scenario, backend);
-    ck_assert_msg(!failure, "%s, in the setup of %s", failure, scenario->name);
+
+    ck_assert_msg(!failure, "%s, in the setup\nreplay: explore %s/%s/p",
+                  failure, backend->name, scenario->name);
 }
 
 static void unload(const struct scenario *scenario,

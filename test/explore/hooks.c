@@ -5,8 +5,6 @@
 
 #define CALLER __builtin_return_address(0)
 
-__extension__ typedef unsigned __int128 wide;
-
 static ALWAYS_INLINE void access_range(const char *at, size_t size,
                                        enum access kind, const void *code)
 {
@@ -120,8 +118,8 @@ UPDATE(fetch_sub, FETCH_ADD, -value)
 UPDATE(fetch_or, FETCH_OR, value)
 UPDATE(fetch_and, FETCH_AND, value)
 
-static uint64_t swap64(const struct step *step, int order_if_lost,
-                       uint64_t expected, uint64_t desired)
+static uint64_t swap(const struct step *step, int order_if_lost,
+                     uint64_t expected, uint64_t desired)
 {
     if (begin_step(step->word, ATOMIC_WRITE, step->code))
         return stores_swap(step, order_if_lost, expected, desired);
@@ -133,46 +131,24 @@ static uint64_t swap64(const struct step *step, int order_if_lost,
     return old;
 }
 
-static wide swap128(const struct step *step, int order_if_lost, wide expected,
-                    wide desired)
+uint64_t __tsan_atomic64_compare_exchange_val(uint64_t *word, uint64_t expected,
+                                              uint64_t desired, int order,
+                                              int order_if_lost)
 {
-    union {
-        wide whole;
-        uint64_t words[2];
-    } old = {expected}, next = {desired};
-
-    if (begin_step(step->word, ATOMIC_WRITE, step->code)) {
-        stores_swap_pair(step, order_if_lost, old.words, next.words);
-        return old.whole;
-    }
-    write_range(step->word + 1, WORD, step->code);
-    old.whole = *(wide *)step->word;
-    if (old.whole == expected)
-        *(wide *)step->word = desired;
-    return old.whole;
+    return swap(&(struct step){word, order, CALLER}, order_if_lost, expected,
+                desired);
 }
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type. */
-#define COMPARE_EXCHANGE(bits, type)                                           \
-    type __tsan_atomic##bits##_compare_exchange_val(                           \
-        type *words, type expected, type desired, int order, int if_lost)      \
-    {                                                                          \
-        return swap##bits(&(struct step){(uint64_t *)words, order, CALLER},    \
-                          if_lost, expected, desired);                         \
-    }                                                                          \
-    int __tsan_atomic##bits##_compare_exchange_strong(                         \
-        type *words, type *expected, type desired, int order, int if_lost)     \
-    {                                                                          \
-        type wanted = *expected;                                               \
-        *expected =                                                            \
-            swap##bits(&(struct step){(uint64_t *)words, order, CALLER},       \
-                       if_lost, wanted, desired);                              \
-        return *expected == wanted;                                            \
-    }
-/* NOLINTEND(bugprone-macro-parentheses) */
+int __tsan_atomic64_compare_exchange_strong(uint64_t *word, uint64_t *expected,
+                                            uint64_t desired, int order,
+                                            int order_if_lost)
+{
+    uint64_t wanted = *expected;
 
-COMPARE_EXCHANGE(64, uint64_t)
-COMPARE_EXCHANGE(128, wide)
+    *expected = swap(&(struct step){word, order, CALLER}, order_if_lost, wanted,
+                     desired);
+    return *expected == wanted;
+}
 
 /* This is compiler_fence. There is no hook for a thread fence: none is used. */
 void __tsan_atomic_signal_fence(int order)

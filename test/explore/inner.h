@@ -78,7 +78,7 @@ static inline size_t arena_offset(const void *address)
 void *memory_map(size_t size, size_t alignment);
 bool memory_is_mapped(const void *address);
 void memory_set_free(void *block, size_t size, const void *code);
-/* Fails the run unless all of some whole lines are free. */
+/* Fails the run unless some whole lines are free, and the caller knows it. */
 void memory_check_unused(const void *memory, size_t size, const void *code);
 void memory_set_used(void *block, size_t size);
 

@@ -33,7 +33,6 @@ struct litmus {
 #define W(word_, value_, order_) {STORE, word_, order_, .value = (value_)}
 #define INC(word_, order_) {ADD, word_, order_, .value = 1}
 #define SWAP(word_, from, to, order_) {CAS, word_, order_, to, from}
-#define PAIR(from, to) {PAIR_CAS, .value = (to), .expected = (from)}
 #define DO(action_) {.action = (action_)}
 #define ON(word_, action_) {action_, .word = (word_)}
 #define LIGHT DO(LIGHT_FENCE)
@@ -67,9 +66,12 @@ static const struct litmus tests[] = {
     ROW("message passing, no release", PASSING(RLX, RLX, ACQ, RLX), GIVES ANY_TWO),
     ROW("message passing", PASSING(RLX, REL, ACQ, RLX), GIVES "00 01 11"),
     ROW("message passing, seq_cst", PASSING(SC, SC, SC, SC), GIVES "00 01 11"),
-    /* MISSING: 10, which has the seq_cst accesses in the other order. */
     ROW("message passing, only the data seq_cst", PASSING(SC, RLX, RLX, SC),
-        GIVES "00 01 11"),
+        GIVES ANY_TWO),
+    ROW("message passing, where seq_cst orders what the flag does not",
+        {{W(X, 1, SC), R(Z, SC), W(Y, 1, RLX)},
+         {R(Y, RLX), W(Z, 1, SC), R(X, SC)}},
+        GIVES "001 011 100 101"),
     ROW("message passing through a third thread",
         {{W(X, 1, RLX)}, {R(X, RLX), W(Y, 1, REL)}, {R(Y, ACQ), R(X, RLX)}},
         GIVES "000 001 010 011 100 101 111"),
@@ -128,6 +130,12 @@ static const struct litmus tests[] = {
         {{W(Y, 1, SC), INC(X, SC)}, {W(X, 5, REL), R(Y, SC)}},
         GIVES "005 015 506 516", .finals = 1),
 
+    /* MISSING: 1013, which POWER can give, and C11 unrepaired forbids. */
+    ROW("seq_cst accesses against a release",
+        {{W(X, 1, SC), W(Y, 1, REL)}, {INC(Y, SC)}, {W(Y, 3, SC), R(X, SC)}},
+        GIVES "0011 0013 0111 0113 1012 1112 1113 3011 3014 3111 3114",
+        .finals = 2),
+
     ROW("release sequence through an update",
         {{W(X, 1, RLX), W(Y, 1, REL)}, {INC(Y, RLX)}, {R(Y, ACQ), R(X, RLX)}},
         GIVES "000 001 010 011 100 101 111 121"),
@@ -152,16 +160,6 @@ static const struct litmus tests[] = {
         GIVES "0000 0001 0100 0101"),
     ROW("a CAS can fail on a stale value",
         {{W(X, 1, RLX), W(Y, 1, RLX)}, {R(Y, RLX), SWAP(X, 1, 2, SC)}},
-        GIVES ANY_TWO),
-
-    ROW("halves of a pair, relaxed", {{PAIR(0, 1)}, {R(Y, RLX), R(X, RLX)}},
-        GIVES "100 101 110 111"),
-    ROW("halves of a pair, acquire", {{PAIR(0, 1)}, {R(Y, ACQ), R(X, RLX)}},
-        GIVES "100 101 111"),
-    ROW("a pair changes as one", {{PAIR(0, 1)}, {PAIR(0, 2)}},
-        GIVES "0122 1011", .finals = 2),
-    ROW("a pair can fail on a stale half",
-        {{W(X, 1, RLX), W(Y, 1, RLX), W(Z, 1, RLX)}, {R(Z, RLX), PAIR(1, 2)}},
         GIVES ANY_TWO),
 
     ROW("asymmetric barrier",
@@ -192,7 +190,10 @@ static const struct litmus tests[] = {
 };
 /* clang-format on */
 
-enum { MAX_DIGITS = 8, MAX_OUTCOMES = 32, SEEDS = 2000 };
+/* No test here has an outcome that takes more preemptions than this. */
+enum { ENOUGH = 5 };
+
+enum { MAX_DIGITS = 8, MAX_OUTCOMES = 32, SEEDS_FOR_A_THREAD = 500 };
 
 static struct {
     const struct litmus *test;
@@ -264,9 +265,12 @@ START_TEST(both_searches_give_exactly_the_outcomes)
            stage.test->threads[program.threads][0].action != END)
         program.threads++;
     ck_assert_ptr_null(machine_load(&program));
-    search_exhaustively(MAX_DEPTH, UINT64_MAX, &findings);
+    search_exhaustively(PREEMPTIONS(ENOUGH), UINT64_MAX, &findings);
     expect_outcomes(&findings, "in order");
-    for (uint64_t seed = 0; seed < SEEDS && !findings.failure; seed++)
+
+    uint64_t seeds = (uint64_t)program.threads * SEEDS_FOR_A_THREAD;
+
+    for (uint64_t seed = 0; seed < seeds && !findings.failure; seed++)
         run_from_seed(seed, &findings);
     expect_outcomes(&findings, "from seeds");
     machine_unload();

@@ -4,8 +4,6 @@
 
 #include "core/os.h"
 
-__extension__ typedef unsigned __int128 __attribute__((may_alias)) wide;
-
 static uint64_t *words;
 static int descriptor;
 
@@ -54,11 +52,6 @@ static int swap(uint64_t *word, int order, uint64_t expected, uint64_t value)
     return (int)expected;
 }
 
-static wide twice(uint64_t value)
-{
-    return (wide)value << 64 | value;
-}
-
 int litmus_run(const struct instruction *instruction)
 {
     uint64_t *word = &words[instruction->word];
@@ -72,9 +65,6 @@ int litmus_run(const struct instruction *instruction)
         return add(word, order, value);
     case CAS:
         return swap(word, order, instruction->expected, value);
-    case PAIR_CAS:
-        return __sync_bool_compare_and_swap(
-            (wide *)words, twice(instruction->expected), twice(value));
     case POLL:
         return machine_poll(descriptor).readable_from == 0;
     case STORE:

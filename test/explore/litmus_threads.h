@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-/* The words. The first two are also a pair. All start at 0. */
+/* The words. All start at 0. */
 enum { X, Y, Z, LITMUS_WORDS };
 
 enum { MAX_INSTRUCTIONS = 4 };
@@ -14,10 +14,9 @@ struct instruction {
         END,
         LOAD,
         STORE,
-        ADD,      /* of `value` */
-        CAS,      /* from `expected`; it is relaxed if it fails, unless SC */
-        PAIR_CAS, /* of X and Y, both from `expected` */
-        AWAIT,    /* loads until it gets `value`, which must have been stored */
+        ADD,   /* of `value` */
+        CAS,   /* from `expected`; it is relaxed if it fails, unless SC */
+        AWAIT, /* loads until it gets `value`, which must have been stored */
         LIGHT_FENCE,
         HEAVY_FENCE,
         NAP,        /* for `value` milliseconds */
@@ -36,7 +35,7 @@ void litmus_prepare(void *context);
 
 /*
  * Returns what the instruction read, or -1 if it is not of a kind to tell. A
- * CAS on the pair and a poll tell whether they succeeded.
+ * poll tells whether the descriptor is readable.
  */
 int litmus_run(const struct instruction *instruction);
 

@@ -64,7 +64,7 @@ struct move {
     size_t next_offer;
 };
 
-enum { MAX_CHOICES = 12 };
+enum { MAX_CHOICES = 8 };
 
 struct policy {
     struct move (*choose)(struct policy *policy, const struct point *point);
@@ -81,7 +81,7 @@ const char *machine_load(const struct program *loaded);
 const char *machine_run(struct policy *chosen);
 void machine_unload(void);
 
-/* Makes every later run print its steps. */
+/* Makes every later run print its steps, unless PQLF_NO_TRACE is set. */
 void machine_trace(void);
 
 /* Accesses made so far by all runs: a repeatable measure of cost. */

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { MAX_LINES = 1 << 17 };
+enum { MAX_LINES = 1 << 17, MAX_MAPPINGS = 1 << 12 };
 
 static struct line lines[MAX_LINES];
 static size_t line_count;
@@ -18,6 +18,14 @@ struct line *line_table[TABLE_SLOTS];
 char *arena;
 static size_t arena_used;
 uint8_t freed_words[ARENA_BYTES / LINE];
+
+/* Those of the racing threads. Each counts as a write of all its bytes. */
+static struct mapping {
+    size_t start;
+    int thread;
+    int32_t epoch;
+} mappings[MAX_MAPPINGS];
+static size_t mapping_count;
 
 bool stack_has_lines[FIBERS + 1];
 uint64_t stack_stamps[sizeof fiber_stacks / WORD];
@@ -58,13 +66,24 @@ struct line *shadow_find_line(char *address)
     line->saved.written = 0;
     line->slot = slot;
     line->shadows_in_use = 0;
-    line->on_a_stack = fiber_owning(address) != FIBER_HOME;
-    if (line->on_a_stack)
-        stack_has_lines[fiber_owning(address)] = true;
+    line->has_a_past =
+        fiber_owning(address) != FIBER_HOME ||
+        (memory_is_mapped(address) && arena_offset(address) >= kept.arena_used);
+    stack_has_lines[fiber_owning(address)] = true;
     return *slot = line;
 }
 
-void shadow_apply_stamp(struct shadow *shadow, const void *word)
+static void recall_mapping(struct shadow *shadow, size_t offset)
+{
+    for (size_t i = mapping_count; i-- > 0;) {
+        if (mappings[i].start <= offset) {
+            shadow->last[PLAIN_WRITE][mappings[i].thread] = mappings[i].epoch;
+            break;
+        }
+    }
+}
+
+static void recall_stamp(struct shadow *shadow, const void *word)
 {
     uint64_t epoch =
         stack_stamps[((uintptr_t)word - (uintptr_t)fiber_stacks) / WORD] -
@@ -72,6 +91,14 @@ void shadow_apply_stamp(struct shadow *shadow, const void *word)
 
     if (epoch <= INT32_MAX && fiber_owning(word) != MAIN_THREAD)
         shadow->last[PLAIN_WRITE][fiber_owning(word)] = (int32_t)epoch;
+}
+
+void shadow_recall_write(struct shadow *shadow, const void *word)
+{
+    if (memory_is_mapped(word))
+        recall_mapping(shadow, arena_offset(word));
+    else
+        recall_stamp(shadow, word);
 }
 
 void shadow_check_bytes(const struct shadow *shadow, int bytes,
@@ -141,6 +168,8 @@ void memory_check_unused(const void *memory, size_t size, const void *code)
     for (size_t done = 0; done < size; done += LINE)
         if (freed_words[(arena_offset(memory) + done) / LINE] != UINT8_MAX)
             machine_fail("memory in use was discarded, in %s", name_code(code));
+    if (running != MAIN_THREAD)
+        check_free(memory, size, code);
 }
 
 void memory_set_used(void *block, size_t size)
@@ -175,8 +204,11 @@ void *memory_map(size_t size, size_t alignment)
     alignment = alignment ? alignment : 4096;
 
     size_t start = (arena_used + alignment - 1) / alignment * alignment;
-    if (start + size > ARENA_BYTES)
+    if (start + size > ARENA_BYTES || mapping_count == MAX_MAPPINGS)
         return NULL;
+    if (is_racing())
+        mappings[mapping_count++] =
+            (struct mapping){start, running, views[running].ordered[running]};
     arena_used = (start + size + LINE - 1) / LINE * LINE;
     return arena + start;
 }
@@ -200,6 +232,7 @@ static void forget_lines(void)
         *lines[--line_count].slot = NULL;
     for (int fiber = 0; fiber < FIBERS; fiber++)
         stack_has_lines[fiber] = false;
+    mapping_count = 0;
     stamp_of_the_run += UINT64_C(1) << 32;
 }
 

@@ -9,8 +9,10 @@ explore_args = internal_args + ['-DPQLF_TESTING', '-DPQLF_TINY', '-DPQLF_EXPLORE
 explore_options = ['b_lto=false', 'debug=true', 'optimization=2']
 
 # Makes the compiler report every access, those of memcpy and its kin included.
+# After a tail call, a trace would name the wrong line.
 watched_args = explore_args + [
   '-fsanitize=thread', '-fno-builtin', '-fno-lto', '-U_FORTIFY_SOURCE',
+  '-fno-optimize-sibling-calls',
 ] + cc.get_supported_arguments('--param=tsan-instrument-func-entry-exit=0')
 
 explorer_dep = declare_dependency(
@@ -89,13 +91,15 @@ foreach part, choice : {
        suite: 'explore', timeout: 6 * time_limit, priority: 1)
 endforeach
 
-# The machine's own tests, each with the file of its that is watched.
+# Programs of two files, of which the second is watched.
 foreach name, parts : {
+  'core-races': ['core.c', 'core_plays.c'],
   'explorer-itself': ['selftest.c', 'toys.c'],
   'litmus': ['litmus.c', 'litmus_threads.c'],
 }
   test(name,
     executable(name, parts[0],
+      c_args: explore_args,
       link_with: static_library(name + '-watched', parts[1],
         include_directories: internal_include,
         c_args: watched_args,

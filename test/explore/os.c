@@ -295,7 +295,10 @@ void *pqlf_os_local_get(void)
 
 uint64_t pqlf_explorer_thread_address(void)
 {
-    return 1 + (uint64_t)identity();
+    /* Those of threads 2 and 3 share a place in pqlf_records_by_address. */
+    static const uint64_t addresses[MAX_THREADS + 1] = {1, 3, 2, 5, 4};
+
+    return addresses[identity()];
 }
 
 void pqlf_explorer_poison(void *memory, size_t size)

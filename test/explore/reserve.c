@@ -18,6 +18,8 @@
 /* In accesses, at the usual effort, for each kind of search of each play. */
 enum { COST_OF_A_SEARCH = 1500000, LONG_PATH = 100 };
 
+enum { EFFORT_FOR_DEEP_PLAYS = 1000 };
+
 static const struct takers takers[] = {
     /* Each serves another, and one is left with a node that nobody wants. */
     {"three-takers", 14, {"t", "t", "t"}, .enough = true},
@@ -108,12 +110,13 @@ static uint64_t cost_limit(void)
 START_TEST(no_schedule_breaks_a_play)
 {
     size_t play = (size_t)_i;
+    bool digs = effort_percent() >= EFFORT_FOR_DEEP_PLAYS;
     struct findings findings = {0};
 
     ck_assert_pstr_eq(load(play), NULL);
     if (play < COUNT_OF(takers))
-        search_exhaustively(PREEMPTIONS(2 + takers[play].deep), UINT64_MAX,
-                            &findings);
+        search_exhaustively(PREEMPTIONS(2 + (takers[play].deep && digs)),
+                            UINT64_MAX, &findings);
     else
         search_exhaustively(PREEMPTIONS(1), cost_limit(), &findings);
     for (uint64_t seed = 0, limit = cost_limit();

@@ -105,10 +105,62 @@ START_TEST(leaving_out_schedules_loses_no_outcome)
 }
 END_TEST
 
+static struct {
+    struct {
+        bool raiser_returned, looked_later, saw_flag, told;
+    } run;
+    size_t runs_told;
+} calls;
+
+static void make_call(void *context, int thread)
+{
+    (void)context;
+    machine_between_calls();
+    if (thread == 0) {
+        toy_raise_or_look(thread);
+        calls.run.raiser_returned = true;
+    } else {
+        calls.run.looked_later = calls.run.raiser_returned;
+        calls.run.saw_flag = toy_raise_or_look(thread);
+    }
+}
+
+static void note_unordered(void *context)
+{
+    (void)context;
+    calls.run.told = true;
+}
+
+static void check_told(void *context)
+{
+    (void)context;
+    if (calls.run.told != (calls.run.looked_later && !calls.run.saw_flag))
+        machine_fail("the program was told wrongly");
+    calls.runs_told += calls.run.told;
+    memset(&calls.run, 0, sizeof calls.run);
+}
+
+/* Too often would excuse real faults, and too seldom would invent some. */
+START_TEST(calls_are_unordered_just_if_one_overlooks_an_earlier_one)
+{
+    struct program program = {2, toy_prepare, make_call, check_told,
+                              .unordered = note_unordered};
+    struct findings findings = {0};
+
+    ck_assert_ptr_null(machine_load(&program));
+    search_naively(MAX_DEPTH, &findings);
+    ck_assert_pstr_eq(findings.failure, NULL);
+    ck_assert_uint_gt(calls.runs_told, 0);
+    machine_unload();
+}
+END_TEST
+
 int main(void)
 {
     Suite *suite = suite_create("explorer");
     add_test(suite, a_fault_is_found_and_its_seed_replays_it, COUNT_OF(toys));
     add_test(suite, leaving_out_schedules_loses_no_outcome, 1);
+    add_test(suite, calls_are_unordered_just_if_one_overlooks_an_earlier_one,
+             1);
     return run_suite(suite);
 }

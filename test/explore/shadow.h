@@ -20,6 +20,7 @@ enum access { PLAIN_READ, PLAIN_WRITE, ATOMIC_READ, ATOMIC_WRITE, ACCESSES };
 struct shadow {
     /* Each thread's last access of each kind: its epoch, and the bytes. */
     vector_clock last[ACCESSES];
+    vector_clock preceding; /* of its seq_cst accesses: see struct view */
     /* See stores.h. It is NULL if no atomic write has come since a plain one.
      */
     struct store *newest;
@@ -34,7 +35,7 @@ struct saved_line {
 
 struct line {
     unsigned shadows_in_use; /* a bit for each */
-    bool on_a_stack; /* so it is not put back: no frame outlives a run */
+    bool has_a_past;         /* it is on a stack, or was mapped in this run */
     struct line **slot;
     struct saved_line saved;
     struct shadow shadows[LINE / WORD];
@@ -55,7 +56,7 @@ extern uint64_t stamp_of_the_run;
 
 /* The slow paths of what follows. */
 struct line *shadow_find_line(char *address);
-void shadow_apply_stamp(struct shadow *shadow, const void *word);
+void shadow_recall_write(struct shadow *shadow, const void *word);
 void shadow_check_bytes(const struct shadow *shadow, int bytes,
                         enum access kind, const void *code);
 _Noreturn void shadow_refuse(const void *code);
@@ -85,9 +86,10 @@ static ALWAYS_INLINE struct shadow *shadow_of(struct line *line,
         line->shadows_in_use |= 1u << index;
         for (int kind = 0; kind < ACCESSES; kind++)
             shadow->last[kind] = (vector_clock){0};
+        shadow->preceding = (vector_clock){0};
         shadow->newest = NULL;
-        if (unlikely(line->on_a_stack))
-            shadow_apply_stamp(shadow, inside);
+        if (unlikely(line->has_a_past))
+            shadow_recall_write(shadow, inside);
     }
     return shadow;
 }

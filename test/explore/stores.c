@@ -5,9 +5,6 @@
 
 enum { MAX_STORES = 1 << 18 };
 
-/* An access goes behind fewer stores than this. */
-enum { MAX_PLACES = MAX_CHOICES / 2 };
-
 /* Then a thread gets a word's newest value, so that every spin loop ends. */
 enum { MAX_STALE_IN_A_ROW = 3 };
 
@@ -17,6 +14,7 @@ struct store {
     bool is_seq_cst;
     bool is_update;
     vector_clock seen;    /* the epoch of each thread's first access to it */
+    vector_clock rumour;  /* to a thread that reads it at all */
     struct view released; /* to a thread that acquires it */
 };
 
@@ -47,6 +45,18 @@ static inline bool may_go_behind(const struct store *store, int order)
            !(order == __ATOMIC_SEQ_CST && store->is_seq_cst);
 }
 
+/*
+ * Whether a seq_cst load can be ordered before a seq_cst write that has been
+ * run. That is of use only if the write has had an effect on the thread:
+ * otherwise another schedule runs the load first.
+ */
+static inline bool may_reverse(const struct store *store)
+{
+    return may_reverse_seq_cst && is_in(store, rumours[running]) &&
+           !is_in(store, views[running].preceding) &&
+           !is_in(store, views[running].visible);
+}
+
 static ALWAYS_INLINE struct place newest_place(const uint64_t *word,
                                                const void *code)
 {
@@ -58,10 +68,9 @@ static ALWAYS_INLINE struct place newest_place(const uint64_t *word,
 /* What an access would do at a place. */
 struct intent {
     int order;
-    enum { READS, WRITES, SWAPS, LOSES } kind;
-    /* For the last two. A CAS on a pair can only lose on a stale word. */
-    uint64_t expected;
-    int order_if_lost;
+    enum { READS, WRITES, SWAPS } kind;
+    uint64_t expected; /* if it swaps */
+    int order_if_lost; /* the same as `order` unless it does */
 };
 
 /* The places that are open to an access, from the newest back. */
@@ -73,13 +82,11 @@ struct choices {
 static void add_stale_places(struct choices *choices, struct place place,
                              const struct intent *intent)
 {
-    bool may_write = intent->kind == WRITES || intent->kind == SWAPS;
+    bool may_write = intent->kind != READS;
     bool may_read = intent->kind != WRITES;
 
-    if (!place.older ||
-        place.shadow->stale_in_a_row[running] == MAX_STALE_IN_A_ROW)
-        return;
-    for (int i = 1; i < MAX_PLACES && (may_read || may_write); i++) {
+    /* One choice is left for add_reversed_place. */
+    for (int i = 2; i < MAX_CHOICES; i++) {
         may_write &= may_go_behind(place.older, intent->order);
         may_read &= may_go_behind(place.older, intent->order_if_lost);
         if (!may_read && !may_write)
@@ -88,11 +95,23 @@ static void add_stale_places(struct choices *choices, struct place place,
 
         bool writes =
             intent->kind == WRITES ||
-            (intent->kind != READS && place.older->value == intent->expected);
+            (intent->kind == SWAPS && place.older->value == intent->expected);
 
         if (writes ? may_write && !place.newer->is_update : may_read)
             choices->places[choices->count++] = place;
     }
+}
+
+/* For a seq_cst load: the place just behind the last seq_cst write. */
+static void add_reversed_place(struct choices *choices)
+{
+    struct place place = choices->places[choices->count - 1];
+    struct store *write = place.older;
+
+    if (write->is_seq_cst && may_reverse(write) &&
+        !is_in(write, write->older->released.preceding))
+        choices->places[choices->count++] =
+            (struct place){place.shadow, write->older, write};
 }
 
 static void note_staleness(const struct place *place)
@@ -109,23 +128,27 @@ static void note_staleness(const struct place *place)
         report_unordered_calls();
 }
 
-static struct place choose(const struct choices *choices)
-{
-    struct place place =
-        choices->places[choices->count > 1 ? pick_place(choices->count) : 0];
-
-    if (place.newer)
-        note_staleness(&place);
-    return place;
-}
-
 static NEVER_INLINE struct place choose_place(struct shadow *shadow,
                                               const struct intent *intent)
 {
     struct choices choices = {1, {{shadow, shadow->newest, NULL}}};
+    bool reverses = intent->kind == READS && intent->order == __ATOMIC_SEQ_CST;
 
-    add_stale_places(&choices, choices.places[0], intent);
-    return choose(&choices);
+    if (shadow->stale_in_a_row[running] < MAX_STALE_IN_A_ROW) {
+        add_stale_places(&choices, choices.places[0], intent);
+        if (reverses)
+            add_reversed_place(&choices);
+    }
+
+    struct place place =
+        choices.places[choices.count > 1 ? pick_place(choices.count) : 0];
+
+    if (place.newer) {
+        note_staleness(&place);
+        /* A second reversal could close a cycle with the first. */
+        may_reverse_seq_cst &= !(reverses && place.newer->is_seq_cst);
+    }
+    return place;
 }
 
 static ALWAYS_INLINE struct place place_for(const struct step *step,
@@ -133,7 +156,9 @@ static ALWAYS_INLINE struct place place_for(const struct step *step,
 {
     struct place place = newest_place(step->word, step->code);
 
-    if (unlikely(may_go_behind(place.older, intent.order_if_lost))) {
+    if (unlikely(may_go_behind(place.older, intent.order_if_lost) ||
+                 (intent.kind == READS && place.older &&
+                  may_reverse(place.older)))) {
         /* A copy, so that the usual path keeps the intent in registers. */
         struct intent copy = intent;
 
@@ -155,13 +180,16 @@ static ALWAYS_INLINE void see(struct store *store)
 
 static ALWAYS_INLINE void observe(struct place place, int order)
 {
-    if (!place.older)
-        return;
-    if (!place.newer)
-        place.shadow->stale_in_a_row[running] = 0;
-    see(place.older);
-    if (order != __ATOMIC_RELAXED && order != __ATOMIC_RELEASE)
-        view_join(&views[running], &place.older->released);
+    if (place.older) {
+        if (!place.newer)
+            place.shadow->stale_in_a_row[running] = 0;
+        see(place.older);
+        clock_join(&rumours[running], place.older->rumour);
+        if (order != __ATOMIC_RELAXED && order != __ATOMIC_RELEASE)
+            view_join(&views[running], &place.older->released);
+    }
+    if (order == __ATOMIC_SEQ_CST)
+        clock_join(&place.shadow->preceding, views[running].preceding);
 }
 
 static ALWAYS_INLINE void end_read(struct place place, const uint64_t *word,
@@ -188,7 +216,8 @@ static struct store *first_store(struct shadow *shadow, uint64_t value)
 {
     struct store *store = new_store(value, NULL);
 
-    store->seen = (vector_clock){0};
+    store->is_seq_cst = false;
+    store->seen = store->rumour = (vector_clock){0};
     store->released = (struct view){0};
     for (int thread = 0; thread < MAX_THREADS; thread++)
         shadow->stale_in_a_row[thread] = 0;
@@ -200,9 +229,8 @@ static inline bool releases(int order)
     return order >= __ATOMIC_RELEASE;
 }
 
-/* If the order releases, the caller must then end the epoch. */
-static void add_store(struct place place, const struct step *step,
-                      uint64_t value, bool is_update)
+static void write_at(struct place place, const struct step *step,
+                     uint64_t value, bool is_update)
 {
     check_race(place.shadow, EPOCH - 1, ATOMIC_WRITE, step->code);
     log_touch(step->word, true);
@@ -213,11 +241,19 @@ static void add_store(struct place place, const struct step *step,
 
     store->is_seq_cst = step->order == __ATOMIC_SEQ_CST;
     store->is_update = is_update;
+    if (store->is_seq_cst) {
+        clock_join(&views[running].preceding, place.shadow->preceding);
+        place.shadow->preceding = views[running].preceding;
+    }
+    store->rumour = rumours[running];
+    clock_join(&store->rumour, views[running].preceding);
     store->seen = (vector_clock){0} + INT32_MAX;
     see(store);
     store->released = is_update ? store->older->released : (struct view){0};
-    if (releases(step->order))
+    if (releases(step->order)) {
         view_join(&store->released, &views[running]);
+        end_epoch(running);
+    }
     if (place.newer) {
         place.newer->older = store;
         return;
@@ -225,14 +261,6 @@ static void add_store(struct place place, const struct step *step,
     save(line_of(step->word), UINT64_C(0xff) << (uintptr_t)step->word % LINE);
     place.shadow->newest = store;
     *step->word = value;
-}
-
-static void write_at(struct place place, const struct step *step,
-                     uint64_t value, bool is_update)
-{
-    add_store(place, step, value, is_update);
-    if (releases(step->order))
-        end_epoch(running);
 }
 
 uint64_t stores_load(const struct step *step)
@@ -284,47 +312,6 @@ uint64_t stores_swap(const struct step *step, int order_if_lost,
     else
         end_read(place, step->word, step->code);
     return old;
-}
-
-void stores_swap_pair(const struct step *step, int order_if_lost,
-                      uint64_t expected[2], const uint64_t desired[2])
-{
-    struct choices choices = {.count = 1};
-    struct place places[2];
-    bool wins = true;
-
-    for (size_t i = 0; i < 2; i++) {
-        places[i] = newest_place(step->word + i, step->code);
-        add_stale_places(
-            &choices, places[i],
-            &(struct intent){step->order, LOSES, expected[i], order_if_lost});
-    }
-
-    struct place stale = choose(&choices);
-
-    for (size_t i = 0; i < 2; i++) {
-        if (stale.shadow == places[i].shadow)
-            places[i] = stale;
-
-        uint64_t old = value_at(places[i], step->word + i);
-
-        wins &= old == expected[i];
-        expected[i] = old;
-    }
-    trace_step(wins ? "update" : "lost CAS", step->word, expected[0],
-               step->code);
-    for (size_t i = 0; i < 2; i++)
-        observe(places[i], wins ? step->order : order_if_lost);
-    for (size_t i = 0; i < 2; i++) {
-        struct step half = {step->word + i, step->order, step->code};
-
-        if (wins)
-            add_store(places[i], &half, desired[i], true);
-        else
-            end_read(places[i], half.word, half.code);
-    }
-    if (wins && releases(step->order))
-        end_epoch(running);
 }
 
 uint64_t stores_peek(const uint64_t *word, const void *code)

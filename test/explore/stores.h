@@ -13,12 +13,13 @@
  *    even if it is the releaser's.
  *  - Nothing comes between an update and the store that it read. A CAS that
  *    fails is a load.
- *  - A seq_cst access does not go behind a seq_cst write. That is all that
- *    seq_cst adds: it is no fence for the weaker accesses around it.
- *  - A CAS on a pair is an update of each word, in one epoch.
+ *  - Seq_cst accesses have one order, and none goes behind a seq_cst write that
+ *    is before it there. That is all that seq_cst adds: it is no fence for the
+ *    weaker accesses around it.
  *
- * A load reads only stores that have been run, and the order of seq_cst
- * accesses is the one in which they ran. litmus.c shows what that leaves out.
+ * A load reads only stores that have been run. The order of seq_cst accesses is
+ * the one in which they ran, except that once in a run a load may move ahead of
+ * a write. litmus.c shows what that leaves out.
  */
 #ifndef EXPLORE_STORES_H
 #define EXPLORE_STORES_H
@@ -58,10 +59,6 @@ uint64_t stores_update(const struct step *step, enum operation operation,
                        uint64_t operand);
 uint64_t stores_swap(const struct step *step, int order_if_lost,
                      uint64_t expected, uint64_t desired);
-
-/* The same for two words. What it read replaces `expected`. */
-void stores_swap_pair(const struct step *step, int order_if_lost,
-                      uint64_t expected[2], const uint64_t desired[2]);
 
 /* The kernel's look at a futex: the newest value, with no ordering. */
 uint64_t stores_peek(const uint64_t *word, const void *code);

@@ -115,6 +115,13 @@ void toy_time_out(void *context, int thread)
         machine_fail("time ran out");
 }
 
+bool toy_raise_or_look(int thread)
+{
+    if (thread == 0)
+        store_relaxed(&words[0], 1);
+    return load_relaxed(&words[0]);
+}
+
 /* What a thread does next depends on what it has read. */
 void toy_at_random(void *context, int thread)
 {

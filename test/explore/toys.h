@@ -21,4 +21,7 @@ void toy_time_out(void *context, int thread);
 /* Random atomic steps. The context points to the seed. */
 void toy_at_random(void *context, int thread);
 
+/* Thread 0 raises a flag and thread 1 looks, both relaxed. True if it is up. */
+bool toy_raise_or_look(int thread);
+
 #endif

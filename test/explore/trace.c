@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -14,7 +15,7 @@ extern const char __executable_start[];
 
 void machine_trace(void)
 {
-    tracing = true;
+    tracing = !getenv("PQLF_NO_TRACE");
 }
 
 /* Takes the innermost frame outside the headers of atomics. */

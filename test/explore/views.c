@@ -3,6 +3,8 @@
 #include "inner.h"
 
 struct view views[MAX_THREADS];
+vector_clock rumours[MAX_THREADS];
+bool may_reverse_seq_cst;
 
 /* What the threads had seen at their last fences, and as their calls ended. */
 static vector_clock at_light_fences, at_heavy_fences, at_returns;
@@ -12,10 +14,12 @@ void views_reset(void)
     vector_clock none = (vector_clock){0} + (EPOCH - 1);
 
     for (int thread = 0; thread < MAX_THREADS; thread++) {
-        views[thread] = (struct view){none, none, none};
+        views[thread] = (struct view){none, none, none, none};
+        rumours[thread] = none;
         end_epoch(thread);
     }
     at_light_fences = at_heavy_fences = at_returns = none;
+    may_reverse_seq_cst = true;
 }
 
 static void tell_and_learn(vector_clock *told, vector_clock learnt)
@@ -38,11 +42,13 @@ void views_fence_heavily(void)
 
     clock_join(&fences, at_heavy_fences);
     tell_and_learn(&at_heavy_fences, fences);
+    may_reverse_seq_cst = false;
 }
 
 void views_pass_through(vector_clock *lock)
 {
     tell_and_learn(lock, *lock);
+    may_reverse_seq_cst = false;
 }
 
 void views_end_call(void)
@@ -66,4 +72,5 @@ void views_settle(void)
         views[thread].visible = all;
         end_epoch(thread);
     }
+    may_reverse_seq_cst = false;
 }

@@ -25,9 +25,20 @@ struct view {
     vector_clock visible;
     /* What would be ordered as well if threads synchronised between calls. */
     vector_clock returned;
+    /* What must come first in the order of seq_cst accesses, and maybe more. */
+    vector_clock preceding;
 };
 
 extern struct view views[MAX_THREADS];
+
+/* What has had some effect on each thread, even through relaxed accesses. */
+extern vector_clock rumours[MAX_THREADS];
+
+/*
+ * Whether a seq_cst load may yet come before a write that has been run. That
+ * ends with the first ordering that `preceding` does not record.
+ */
+extern bool may_reverse_seq_cst;
 
 static inline bool any_lane(vector_clock lanes)
 {
@@ -48,6 +59,7 @@ static inline void view_join(struct view *view, const struct view *other)
     clock_join(&view->ordered, other->ordered);
     clock_join(&view->visible, other->visible);
     clock_join(&view->returned, other->returned);
+    clock_join(&view->preceding, other->preceding);
 }
 
 /* Follows each copy that is made of the thread's view. */
@@ -58,6 +70,7 @@ static inline void end_epoch(int thread)
 
     views[thread].ordered += steps[thread];
     views[thread].visible += steps[thread];
+    views[thread].preceding += steps[thread];
 }
 
 /* Threads start by seeing all that was prepared, and nothing of each other. */
