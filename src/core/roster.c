@@ -148,7 +148,8 @@ static uint64_t idle_in(const struct roster_page *page, size_t word)
 {
     uint64_t idle = 0;
 
-    for (uint64_t left = suspects_in(load_seq_cst(&page->words[word])); left;
+    /* The review that suspected each has passed on its record, by the lock. */
+    for (uint64_t left = suspects_in(load_relaxed(&page->words[word])); left;
          left &= left - 1)
         if (!load_acquire(&thread_at(page, word, left)->in_call))
             idle |= left & -left;

@@ -343,10 +343,11 @@ void pqlf_waiters_back_up(const struct waiter *waiter, uint64_t duty)
 
 void pqlf_waiters_destroy(struct waiters *waiters, struct pool_cache *cache)
 {
-    struct block *block = as_pointer(load_acquire(&waiters->blocks));
+    /* Every other call happens before a destroy. */
+    struct block *block = as_pointer(load_relaxed(&waiters->blocks));
 
     while (block) {
-        struct block *next = as_pointer(load_acquire(&block->next));
+        struct block *next = as_pointer(load_relaxed(&block->next));
 
         pool_free(cache, block, sizeof *block);
         block = next;

@@ -147,7 +147,8 @@ enum append_result pqlf_bucket_append_run(struct bucket *bucket,
         /* settled -> reserved. */
     } while (!cas_seq_cst(&bucket->word, sight.word, used | BUCKET_STOPPED));
 
-    store_release(&bucket->tail, fill_slots(bucket, sight.tail, items, count));
+    /* Nobody relies on these two until the CAS below has published them. */
+    store_relaxed(&bucket->tail, fill_slots(bucket, sight.tail, items, count));
     if (generation != 0)
         store_relaxed(&bucket->stamp,
                       generation << ABOVE_COUNT | (used + count));

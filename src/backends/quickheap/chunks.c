@@ -40,8 +40,8 @@ static ALWAYS_INLINE atomic_word *place_of_chunk(const struct bucket *bucket,
 
     if (index == tier_starts[tier])
         return in_header;
-    /* Pairs with the CAS in pqlf_bucket_extend: the table is set. */
-    return (atomic_word *)as_pointer(load_acquire(in_header)) +
+    /* The table came with an earlier chunk, which the caller has seen. */
+    return (atomic_word *)as_pointer(load_relaxed(in_header)) +
            (index - tier_starts[tier]);
 }
 
@@ -54,7 +54,8 @@ static pq_item *chunk_of_entry(uint64_t entry, size_t index)
 
 pq_item *pqlf_bucket_chunk(const struct bucket *bucket, size_t index)
 {
-    return chunk_of_entry(load_acquire(place_of_chunk(bucket, index)), index);
+    /* The caller has acquired it: by a count in the word, or by extending. */
+    return chunk_of_entry(load_relaxed(place_of_chunk(bucket, index)), index);
 }
 
 void pqlf_bucket_prefetch_place(const struct bucket *bucket, size_t index)

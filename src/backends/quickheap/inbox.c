@@ -54,9 +54,9 @@ static struct bucket *new_inbox(struct draft *draft)
     struct bucket *inbox = pqlf_bucket_create(&draft->self->cache, NULL, 0);
 
     if (inbox) {
-        /* Taken after the old front was read, so it is above all in use. */
+        /* Taken after the old front was acquired, so it is above all in use. */
         bucket_set_generation(
-            inbox, fetch_add_seq_cst(&draft->queue->generations, 1) + 1);
+            inbox, fetch_add_relaxed(&draft->queue->generations, 1) + 1);
         draft_own(draft, &inbox->retired);
     }
     return inbox;

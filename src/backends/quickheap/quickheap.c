@@ -61,7 +61,8 @@ pq_status pqlf_quickheap_create(void *state, struct thread *self)
 void pqlf_quickheap_destroy(void *state, struct thread *self)
 {
     struct quickheap *queue = state;
-    struct front *front = as_pointer(load_acquire(&queue->root));
+    /* Every other call happens before a destroy. */
+    struct front *front = as_pointer(load_relaxed(&queue->root));
     struct pool_cache *cache = self ? &self->cache : NULL;
     struct inbox inbox = front_inbox(front);
 

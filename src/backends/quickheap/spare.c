@@ -67,6 +67,7 @@ static void *try_borrow(atomic_word *place)
         return NULL;
     /* It may have been lent, used and repaid since that look. */
     if (is_a_root_hazard(block)) {
+        /* A relaxed store would cut the next borrower off from the repayer. */
         store_release(place, block);
         return NULL;
     }

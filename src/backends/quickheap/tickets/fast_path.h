@@ -21,7 +21,8 @@ static ALWAYS_INLINE bool try_take(struct stash *stash, struct locator *locator,
                                    struct pair_view seen, uint64_t reference,
                                    pq_item *item)
 {
-    uint64_t value = load_acquire(&locator->value);
+    /* If the CAS succeeds, the next item's value is stored only after it. */
+    uint64_t value = load_relaxed(&locator->value);
     uint32_t version = (uint32_t)seen.first;
     size_t count = stash->count;
 

@@ -229,6 +229,7 @@ static void discard(struct locator_table *table, struct slab *slab)
         /* The same outcome, whether or not the system takes the pages. */
         if (state != 0) {
             version = max_word(version, locator_next_version(state));
+            /* As any state does, it shows its reader how the item left. */
             store_release(&locators[i].now.first, 0);
         }
     }

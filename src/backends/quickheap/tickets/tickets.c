@@ -150,7 +150,9 @@ static pq_status cancel(void *state, struct thread *self, pq_ticket ticket,
         seen = pair_read(&locator->now);
         if (!is_named(locator, seen.first, ticket))
             return PQ_EMPTY;
-        value = load_acquire(&locator->value);
+        /* If the CAS succeeds, the next item's value is stored only after it.
+         */
+        value = load_relaxed(&locator->value);
         /* live -> gone. A loser looks again: the item may only have moved. */
     } while (unlikely(!locator_take(locator, seen)));
 
