@@ -1,129 +1,148 @@
 #!/usr/bin/env python3
-"""Plants bugs, one at a time, in a copy of the tree, and shows each caught.
+"""Plants bugs, one at a time, and shows that the explorer catches each.
 
-Each *.bugs file beside this one holds entries of this form:
-
-    == what is wrong
-    in src/core/hazard.h
-    on quickheap
-    - text that occurs once in that file
-    + what takes its place
-
-An entry may have several lines of each sign, or none with a plus. The schedule
-explorer must fail on that backend, or in its deep searches for "on handle", or
-on queues with tickets for "on tickets". The seed that it prints must replay
-the failure. A line such as "by readiness" names another of the explorer's
-programs to do that.
+bugs.py has the form of an entry. A bug counts as caught if the schedule that
+the explorer prints replays a failure which the sound build does not have.
 """
 import argparse
+import concurrent.futures
 import dataclasses
 import os
 import pathlib
 import re
-import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 import typing
 
-HERE = pathlib.Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
-TIME_LIMIT = 1800
+from bugs import ROOT, Bug, read_bugs
+from mutants import Build, BuildError
+
+# A case is searched at each of these in turn. The last is a soak's depth.
+EFFORTS = (100, 1000)
+
+# Check's log shows each failure as it comes, and the report only at the end.
+HUNTING = {"CK_LOG_FILE_NAME": "-", "CK_VERBOSITY": "silent",
+           "CK_TIMEOUT_MULTIPLIER": "20"}
 
 
 @dataclasses.dataclass
-class Bug:
-    name: str
-    path: str
-    backend: str
-    old: str
-    new: str
-    program: str
-
-    @property
-    def explorer(self) -> str:
-        return f"test/explore/{self.program}"
+class Catch:
+    failure: str
+    replay: str
 
 
-def read_bugs() -> typing.Iterator[Bug]:
-    for file in sorted(HERE.glob("*.bugs")):
-        for entry in re.split(r"^== ", file.read_text(), flags=re.M)[1:]:
-            def part(start: str) -> str:
-                return "\n".join(re.findall(f"^{start} (.*)", entry, re.M))
-
-            yield Bug(entry.splitlines()[0], part("in"), part("on"),
-                      part("-"), part(r"\+"), part("by") or "explore")
-
-
-def run(*command: object, **env: str) -> "subprocess.CompletedProcess[str]":
-    return subprocess.run(
-        [str(word) for word in command], env={**os.environ, **env}, text=True,
-        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=TIME_LIMIT)
-
-
-def must_run(*command: object, **env: str) -> None:
-    result = run(*command, **env)
-    if result.returncode != 0:
-        sys.exit(result.stdout)
-
-
-def hunt(build: pathlib.Path, bug: Bug) -> typing.Optional[str]:
-    """Returns how the explorer caught the bug, or None."""
-    must_run("ninja", "-C", build, bug.explorer)
-    for effort in ("5", "100", "200"):
-        output = run(build / bug.explorer, CK_RUN_CASE=bug.backend,
-                     CK_TIMEOUT_MULTIPLIER="20", PQLF_EFFORT=effort).stdout
-        found = re.search(r"^\S+ (.*)\nreplay: \S+ (\S+)", output, re.M)
-        if found and run(build / bug.explorer, found[2]).returncode == 1:
-            return f"{found[1]}\n        {found[2]}"
+def first_catch(command: list[str], **env: str) -> typing.Optional[Catch]:
+    """Runs a program until it prints a schedule to replay."""
+    with subprocess.Popen(command, env={**os.environ, **HUNTING, **env},
+                          text=True, errors="replace", stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT,
+                          start_new_session=True) as process:
+        assert process.stdout
+        previous = ""
+        for line in process.stdout:
+            if found := re.match(r"replay: \S+ (\S+)", line):
+                os.killpg(process.pid, signal.SIGTERM)
+                return Catch(previous.strip().partition(" ")[2], found[1])
+            previous = line
     return None
 
 
-def plant_each(bugs: list[Bug], tree: pathlib.Path) -> int:
-    build = tree / "build"
-    shutil.copytree(ROOT, tree,
-                    ignore=shutil.ignore_patterns("build", ".git", "target"))
-    must_run("meson", "setup", "-Dtests=enabled", "-Ddemo=disabled", build,
-             tree)
-    for explorer, backend in sorted({(b.explorer, b.backend) for b in bugs}):
-        must_run("ninja", "-C", build, explorer)
-        must_run(build / explorer, CK_RUN_CASE=backend, PQLF_EFFORT="5")
+def verdict_on(program: pathlib.Path, replay: str) -> tuple[int, str]:
+    result = subprocess.run(
+        [program, replay], env={**os.environ, "PQLF_NO_TRACE": "1"},
+        text=True, errors="replace", stdout=subprocess.PIPE)
+    last_line = result.stdout.strip().rpartition("\n")[2]
+    return result.returncode, last_line.partition(", in ")[0]
 
+
+def catches_of(bug: Bug, program: pathlib.Path,
+               efforts: typing.Iterable[int]
+               ) -> typing.Iterator[typing.Optional[Catch]]:
+    if bug.scenario:
+        yield first_catch([str(program), bug.scenario], PQLF_EFFORT="100")
+    for effort in efforts:
+        yield first_catch([str(program)], CK_RUN_CASE=bug.case,
+                          PQLF_EFFORT=str(effort))
+
+
+def hunt(build: Build, bug: Bug,
+         efforts: typing.Iterable[int]) -> typing.Optional[Catch]:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            program = build.plant(bug, pathlib.Path(folder))
+        except BuildError as error:
+            print(f"cannot plant: {bug.name}\n{error}", file=sys.stderr)
+            return None
+        for catch in filter(None, catches_of(bug, program, efforts)):
+            verdict = verdict_on(program, catch.replay)
+            if verdict[0] == 1 and verdict != verdict_on(
+                    build.program(bug.program), catch.replay):
+                return catch
+    return None
+
+
+def hunt_each(bugs: list[Bug], options: argparse.Namespace) -> int:
+    build = Build(options.build.resolve(), {bug.program for bug in bugs})
+    efforts = EFFORTS[:1] if options.quick else EFFORTS
     caught = 0
-    for bug in bugs:
-        file = tree / bug.path
-        sound = file.read_text()
-        file.write_text(sound.replace(bug.old, bug.new))
-        how = hunt(build, bug)
-        file.write_text(sound)
-        print(f"caught  {bug.name}\n        {how}" if how
-              else f"MISSED  {bug.name}", flush=True)
-        caught += how is not None
+
+    with concurrent.futures.ThreadPoolExecutor(options.jobs) as pool:
+        for bug, catch in zip(bugs, pool.map(
+                lambda bug: hunt(build, bug, efforts), bugs)):
+            if not catch:
+                print(f"MISSED  {bug.name}", flush=True)
+                continue
+            print(f"caught  {bug.name}\n        {catch.failure}\n"
+                  f"        {bug.program} {catch.replay}", flush=True)
+            caught += 1
+            if options.note and bug.program.startswith("explore"):
+                bug.note_scenario(catch.replay.rpartition("/")[0])
     return caught
 
 
-def main() -> int:
+def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("words", nargs="*",
-                        help="only bugs with one in name, backend or program")
+                        help="only bugs with one in name, case, program or "
+                             "the name of their list")
     parser.add_argument("--check", action="store_true",
                         help="only check that each bug fits today's source")
-    options = parser.parse_args()
-    bugs = [bug for bug in read_bugs()
-            if any(word in f"{bug.name} {bug.backend} {bug.program}"
-                   for word in options.words or [""])]
+    parser.add_argument("--quick", action="store_true",
+                        help="give up on a bug before a soak's depth")
+    parser.add_argument("--note", action="store_true",
+                        help='write the "try" line of each bug that is caught')
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(),
+                        help="bugs to hunt at once")
+    parser.add_argument("--build", type=pathlib.Path,
+                        default=ROOT / "build/dev/planted",
+                        help="a meson build of this tree, with its tests")
+    return parser.parse_args()
+
+
+def main() -> int:
+    options = read_options()
+    bugs = [bug for bug in read_bugs() if any(
+        word in f"{bug.name} {bug.case} {bug.program} {bug.file.name}"
+        for word in options.words or [""])]
 
     if not bugs:
         sys.exit("no such bug")
-    stale = [f"no longer fits {bug.path}: {bug.name}" for bug in bugs
-             if (ROOT / bug.path).read_text().count(bug.old) != 1]
-    if stale:
-        sys.exit("\n".join(stale))
+    if stale := [bug for bug in bugs if not bug.fits()]:
+        sys.exit("\n".join(f"no longer fits {bug.path}: {bug.name}"
+                           for bug in stale))
     if options.check:
         return 0
-    with tempfile.TemporaryDirectory() as folder:
-        caught = plant_each(bugs, pathlib.Path(folder) / "tree")
-    print(f"{caught} of {len(bugs)} planted bugs caught")
+
+    start = time.monotonic()
+    try:
+        caught = hunt_each(bugs, options)
+    except BuildError as error:
+        sys.exit(str(error))
+    print(f"{caught} of {len(bugs)} planted bugs caught, "
+          f"in {time.monotonic() - start:.0f} s")
     return int(caught != len(bugs))
 
 
