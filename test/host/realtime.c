@@ -27,8 +27,9 @@ struct trial {
 
 static bool become_real_time(int priority)
 {
-    return pthread_setschedparam(pthread_self(), SCHED_FIFO,
-                                 &(struct sched_param){priority}) == 0;
+    return pthread_setschedparam(
+               pthread_self(), SCHED_FIFO,
+               &(struct sched_param){.sched_priority = priority}) == 0;
 }
 
 static void contend(void *context, size_t high)
