@@ -91,7 +91,10 @@ START_TEST(it_loads_when_static_thread_local_space_is_gone)
 
     const char *reason = dlerror();
 
-    ck_assert_msg(strstr(reason, "static TLS"), "%s", reason);
+    /* The second is from musl, which keeps no such space. */
+    ck_assert_msg(strstr(reason, "static TLS") ||
+                      strstr(reason, "initial-exec TLS"),
+                  "%s", reason);
     load_use_and_unload(NULL);
     load_in_a_thread();
 }

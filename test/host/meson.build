@@ -165,7 +165,10 @@ if bare and host_machine.cpu_family() == 'x86_64'
   endif
 endif
 
-foreach sanitizer : bare and not meson.is_cross_build() ? ['address', 'leak'] : []
+# A cross compiler's sanitizers may link, and yet not load.
+can_sanitize = bare and not meson.is_cross_build()
+
+foreach sanitizer : can_sanitize ? ['address', 'leak'] : []
   flag = '-fsanitize=' + sanitizer
   if cc.links('int main(void) { return 0; }', args: flag, name: flag)
     test('lsan-user-' + sanitizer, find_program('lsan_user.sh'),
@@ -180,8 +183,8 @@ foreach sanitizer : bare and not meson.is_cross_build() ? ['address', 'leak'] : 
   endif
 endforeach
 
-if bare and cc.links('int main(void) { return 0; }', args: '-fsanitize=thread',
-                     name: 'ThreadSanitizer')
+if can_sanitize and cc.links('int main(void) { return 0; }', args: '-fsanitize=thread',
+                             name: 'ThreadSanitizer')
   test('tsan-user', find_program('tsan_user.sh'),
     args: executable('tsan-user', 'tsan_user.c',
       c_args: '-fsanitize=thread',
