@@ -62,6 +62,12 @@ static ALWAYS_INLINE struct place newest_place(const uint64_t *word,
 {
     struct shadow *shadow = touch(word, WORD, ATOMIC_READ, code);
 
+    /*
+     * Clang 14 reports no plain write to a field of a local, if only the whole
+     * local's address escapes. Such a write ends the history all the same.
+     */
+    if (unlikely(shadow->newest && shadow->newest->value != *word))
+        shadow->newest = NULL;
     return (struct place){shadow, shadow->newest, NULL};
 }
 
