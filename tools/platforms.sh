@@ -9,7 +9,7 @@ platform_packages() {
     case $1 in
     aarch64) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
     armhf) echo gcc-arm-linux-gnueabihf libc6-dev-armhf-cross qemu-user ;;
-    i386) echo gcc-i686-linux-gnu libc6-dev-i386-cross libc6-i386 lib32gcc-s1 qemu-user ;;
+    i386) echo gcc-i686-linux-gnu libc6-dev-i386-cross libc6-i386 lib32gcc-s1 ;;
     musl) echo musl-tools linux-libc-dev ;;
     ppc64el) echo gcc-powerpc64le-linux-gnu libc6-dev-ppc64el-cross qemu-user ;;
     riscv64) echo gcc-riscv64-linux-gnu libc6-dev-riscv64-cross qemu-user ;;

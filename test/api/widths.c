@@ -6,7 +6,6 @@
 #include "../support/suite.h"
 #include "../support/system.h"
 
-#include <time.h>
 #include <unistd.h>
 
 #define LAP (UINT64_C(1) << 32)
@@ -63,21 +62,13 @@ struct sleeper {
     uint64_t busy_time;
 };
 
-static uint64_t thread_time(void)
-{
-    struct timespec time;
-
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (uint64_t)time.tv_sec * SECOND + (uint64_t)time.tv_nsec;
-}
-
 static void *sleep_long(void *argument)
 {
     struct sleeper *sleeper = argument;
-    uint64_t start = thread_time();
+    uint64_t start = processor_time();
 
     sleeper->status = wait_on(sleeper->queue, FOR_AN_ITEM, sleeper->timeout);
-    sleeper->busy_time = thread_time() - start;
+    sleeper->busy_time = processor_time() - start;
     return NULL;
 }
 

@@ -91,15 +91,20 @@ foreach part, choice : {
        suite: 'explore', timeout: 6 * time_limit, priority: 1)
 endforeach
 
-# Programs of two files, of which the second is watched.
+# Programs of two files, of which the second is watched. A third part has
+# arguments for the linker, which link-time optimisation would defeat.
 foreach name, parts : {
+  'collisions': ['collisions.c', '../support/tree_rig.c',
+                 '-Wl,--wrap=pqlf_eliminate,--wrap=pqlf_group_collide,' +
+                 '--wrap=pqlf_ticket_stack_await,--wrap=pqlf_os_spin'],
   'core-races': ['core.c', 'core_plays.c'],
   'explorer-itself': ['selftest.c', 'toys.c'],
   'litmus': ['litmus.c', 'litmus_threads.c'],
 }
   test(name,
     executable(name, parts[0],
-      c_args: explore_args,
+      c_args: explore_args + ['-fno-lto'],
+      link_args: parts.get(2, []),
       link_with: static_library(name + '-watched', parts[1],
         include_directories: internal_include,
         c_args: watched_args,
@@ -137,23 +142,6 @@ test('boxes',
     c_args: watched_args,
     dependencies: explorer_dep,
     override_options: explore_options,
-  ),
-  suite: 'explore',
-  timeout: time_limit,
-)
-
-test('collisions',
-  executable('collisions', 'collisions.c',
-    c_args: explore_args + ['-fno-lto'],
-    link_args: '-Wl,--wrap=pqlf_eliminate,--wrap=pqlf_group_collide,' +
-               '--wrap=pqlf_ticket_stack_await,--wrap=pqlf_os_spin',
-    link_with: static_library('watched-rig', '../support/tree_rig.c',
-      include_directories: internal_include,
-      c_args: watched_args,
-      dependencies: atomic_ops_dep,
-      override_options: explore_options,
-    ),
-    dependencies: explorer_dep,
   ),
   suite: 'explore',
   timeout: time_limit,

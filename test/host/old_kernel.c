@@ -33,17 +33,16 @@ static void *wait_under_filters(void *argument)
 {
     struct trial *trial = argument;
     unsigned action = SECCOMP_RET_ERRNO | refusals[trial->run].error;
-    struct rusage before, after;
 
     filter_call(refusals[trial->run].futex, action);
     filter_call(refusals[trial->run].timerfd_settime, action);
     assert_descriptor_works(trial->queue, PQ_READY_DUE);
 
-    getrusage(RUSAGE_THREAD, &before);
+    long before = times_slept();
+
     ck_assert_int_eq(wait_on(trial->queue, FOR_AN_ITEM, 100 * MILLISECOND),
                      PQ_TIMEOUT);
-    getrusage(RUSAGE_THREAD, &after);
-    trial->sleeps = after.ru_nvcsw - before.ru_nvcsw;
+    trial->sleeps = times_slept() - before;
     return NULL;
 }
 

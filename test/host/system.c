@@ -84,22 +84,6 @@ START_TEST(with_no_waiter_there_is_no_system_call)
 }
 END_TEST
 
-static uint64_t processor_time(void)
-{
-    struct timespec time;
-
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (uint64_t)time.tv_sec * 1000 * MILLISECOND + (uint64_t)time.tv_nsec;
-}
-
-static long sleeps(void)
-{
-    struct rusage usage;
-
-    getrusage(RUSAGE_THREAD, &usage);
-    return usage.ru_nvcsw;
-}
-
 /* Spinning would show in the thread's time, and polling in its sleeps. */
 static void wait_idly(void *queues, size_t kind)
 {
@@ -109,11 +93,11 @@ static void wait_idly(void *queues, size_t kind)
     ck_assert_int_eq(wait_on(queue, kind, MILLISECOND), PQ_TIMEOUT);
 
     uint64_t time = processor_time();
-    long slept = sleeps();
+    long slept = times_slept();
 
     ck_assert_int_eq(wait_on(queue, kind, TIMEOUT), PQ_TIMEOUT);
     time = processor_time() - time;
-    slept = sleeps() - slept;
+    slept = times_slept() - slept;
     ck_assert_uint_lt(time, TIMEOUT / 4);
     ck_assert_int_le(slept, MAX_SLEEPS);
 }

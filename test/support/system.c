@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 pthread_t start_thread(void *(*run)(void *), void *argument)
 {
@@ -34,6 +35,22 @@ void await(sem_t *semaphore)
 {
     while (sem_wait(semaphore) != 0)
         ck_assert_int_eq(errno, EINTR);
+}
+
+uint64_t processor_time(void)
+{
+    struct timespec time;
+
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
+}
+
+long times_slept(void)
+{
+    struct rusage usage;
+
+    getrusage(RUSAGE_THREAD, &usage);
+    return usage.ru_nvcsw;
 }
 
 void limit_address_space(rlim_t bytes)

@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 #include <semaphore.h>
+#include <stdint.h>
 #include <sys/resource.h>
 
 #define KIB 1024L
@@ -17,6 +18,10 @@ void join_thread(pthread_t thread);
 
 /* Calls sem_wait, and again if a signal interrupts it. */
 void await(sem_t *semaphore);
+
+/* The calling thread's nanoseconds on a processor, and its sleeps, so far. */
+uint64_t processor_time(void);
+long times_slept(void);
 
 /* Sets the soft RLIMIT_AS, as far as the hard limit allows. */
 void limit_address_space(rlim_t bytes);
